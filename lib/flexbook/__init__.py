@@ -1,0 +1,37 @@
+"""Demand response in electricity markets: load a case, solve it, and get a checked result."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from flexbook.errors import FlexbookError, InputError
+
+if TYPE_CHECKING:
+    from flexbook.result import Check, Result
+    from flexbook.schema import Case
+    from flexbook.studies import example, load_case, make_case, solve
+
+__version__ = "0.1.0"
+__all__ = [
+    "Case",
+    "Check",
+    "FlexbookError",
+    "InputError",
+    "Result",
+    "example",
+    "load_case",
+    "make_case",
+    "solve",
+]
+
+# Imported on first use, since cvxpy takes a second to load and `flexbook --help` does not need it.
+_HOMES = {"Case": "schema", "Check": "result", "Result": "result"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'flexbook' has no attribute '{name}'")
+    return getattr(import_module(f"flexbook.{_HOMES.get(name, 'studies')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

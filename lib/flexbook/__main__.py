@@ -1,0 +1,3 @@
+from flexbook.cli import app
+
+app(prog_name="flexbook")

@@ -1,0 +1,132 @@
+"""From the `network` section of a case to a grid."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from flexbook.errors import InputError, suggestion
+from flexbook.network.grid import Grid, Rating
+from flexbook.network.tree import hang
+from flexbook.readers.feeder_tables import BUNDLED_FEEDERS, read_bundled_feeder
+from flexbook.readers.opendss import read_opendss
+from flexbook.schema.feeder import BALANCED, Branch, Feeder
+from flexbook.schema.network import LineLimit, Network
+
+# The distance to a corner, for a rating of 1. The second hexagon has the area of the unit circle.
+HEXAGON_RADIUS = {"inscribed": 1.0, "equal_area": math.sqrt((math.pi / 3) / math.sin(math.pi / 3))}
+
+
+def build_grid(network: Network, folder: Path = Path()) -> Grid:
+    """The grid that `network` describes. A relative `source` is looked for in `folder`."""
+    feeder = _inline_feeder(network) if network.source is None else _source_feeder(network.source, folder)
+    feeder = replace(
+        feeder,
+        branches=_with_taps(feeder, network.taps),
+        root_voltage=network.voltage.root or feeder.root_voltage,
+    )
+    try:
+        tree = hang(feeder)
+    except InputError as error:
+        if network.source is None:
+            raise InputError(error.cause, "network", "lines") from None
+        raise InputError(f"{feeder.name}: {error.cause}", "network", "source") from None
+    grid = Grid(feeder, tree, network.voltage.min, network.voltage.max, ratings=())
+    return replace(grid, ratings=(*_line_ratings(grid, network), *_phase_ratings(grid, network)))
+
+
+def source_loads(grid: Grid, network: Network) -> np.ndarray:
+    """The complex power of each of the source's customers at a `load_scale` of 1."""
+    mva = np.array([load.mva for load in grid.feeder.loads], dtype=complex)
+    return mva.real + 1j * mva.imag * (1.0 if network.mvar_scale is None else network.mvar_scale)
+
+
+def _inline_feeder(network: Network) -> Feeder:
+    assert network.root is not None and network.base_kv is not None
+    branches = tuple(
+        Branch(
+            f"{line.from_}-{line.to}",
+            "line",
+            (line.from_, line.to),
+            (BALANCED, BALANCED),
+            np.array([[complex(line.r_ohm, line.x_ohm)]]),
+        )
+        for line in network.lines
+    )
+    buses = list(dict.fromkeys(bus for branch in branches for bus in branch.buses)) or [network.root]
+    if network.root not in buses:
+        cause = f"unknown bus '{network.root}', which is on no line; {suggestion(network.root, buses)}"
+        raise InputError(cause, "network", "root")
+    return Feeder("inline", network.root, BALANCED, dict.fromkeys(buses, network.base_kv), branches)
+
+
+def _source_feeder(source: str, folder: Path) -> Feeder:
+    if source.lower() in BUNDLED_FEEDERS:
+        return read_bundled_feeder(source.lower())
+    if not source.lower().endswith(".dss"):
+        cause = f"'{source}' is neither a .dss file nor a bundled network ({', '.join(BUNDLED_FEEDERS)})"
+        raise InputError(cause, "network", "source")
+    file = folder / source.replace("\\", "/")
+    try:
+        return read_opendss(file)
+    except InputError as error:
+        raise InputError(str(error), "network", "source") from None
+
+
+def _by_name(values: dict[str, float], branches: Iterable[Branch], kind: str, key: str) -> dict[str, float]:
+    """`values` under the feeder's own lower-case names, each of which must be a branch of this kind."""
+    names = [branch.name for branch in branches if branch.kind == kind]
+    found: dict[str, float] = {}
+    for name, value in values.items():
+        if name.lower() not in names:
+            raise InputError(f"unknown {kind}; {suggestion(name, names)}", "network", key, name)
+        if name.lower() in found:
+            raise InputError("is given twice, in different letter case", "network", key, name)
+        found[name.lower()] = value
+    return found
+
+
+def _with_taps(feeder: Feeder, taps: dict[str, float]) -> tuple[Branch, ...]:
+    taps = _by_name(taps, feeder.branches, "transformer", "taps")
+    return tuple(
+        replace(branch, tap=taps[branch.name])
+        if branch.kind == "transformer" and branch.name in taps
+        else branch
+        for branch in feeder.branches
+    )
+
+
+def _line_ratings(grid: Grid, network: Network) -> list[Rating]:
+    between: dict[frozenset[str], tuple[int, ...]] = {}
+    for link in grid.tree.links:
+        ends = frozenset(link.branch.buses)
+        between[ends] = between.get(ends, ()) + link.nodes
+    ratings = []
+    limits: tuple[LineLimit, ...] = network.lines or network.line_limits
+    for position, limit in enumerate(limits):
+        key = ("network", "lines" if network.lines else "line_limits", position)
+        first, second = grid.find_bus(limit.from_, *key, "from"), grid.find_bus(limit.to, *key, "to")
+        if (nodes := between.get(frozenset((first, second)))) is None:
+            raise InputError(f"no line joins buses {first} and {second}", *key)
+        radius = None if limit.max_mva is None else limit.max_mva * HEXAGON_RADIUS[network.hexagon]
+        ratings.append(Rating(f"line {first}-{second}", nodes, limit.max_mw, limit.max_mvar, radius))
+    return ratings
+
+
+def _phase_ratings(grid: Grid, network: Network) -> list[Rating]:
+    if (given := network.max_mva_per_phase) is None:
+        return []
+    lines = [link for link in grid.tree.links if link.branch.kind == "line"]
+    if isinstance(given, dict):
+        mva = _by_name(given, grid.feeder.branches, "line", "max_mva_per_phase")
+    else:
+        mva = {link.branch.name: given for link in lines}
+    radius = HEXAGON_RADIUS[network.hexagon]
+    return [
+        Rating(f"line {name} phase {grid.tree.nodes[node][1]}", (node,), hexagon_mva=mva[name] * radius)
+        for link in lines
+        if (name := link.branch.name) in mva
+        for node in link.nodes
+    ]

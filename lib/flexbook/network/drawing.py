@@ -1,0 +1,46 @@
+"""A map of a feeder."""
+
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING
+
+from flexbook import plots
+from flexbook.errors import InputError
+from flexbook.network.grid import Grid
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MARKERS = "osD^v"
+
+
+def draw_feeder(
+    axes: "Axes", grid: Grid, groups: Mapping[str, Collection[str]], labels: Collection[str] = ()
+) -> None:
+    """Draw the lines at the feeder's coordinates, mark each named group of buses, and name some buses.
+
+    A line is thicker the more phases it has. Earlier groups get larger markers, so that a bus in
+    several groups shows them all.
+    """
+    feeder, place = grid.feeder, grid.feeder.coordinates
+    marked = [feeder.root, *labels, *(bus for buses in groups.values() for bus in buses)]
+    if missing := [bus for bus in marked if bus not in place]:
+        raise InputError(f"{feeder.name} gives no coordinates for bus {missing[0]}, so it cannot be drawn")
+    for branch in feeder.branches:
+        if all(bus in place for bus in branch.buses):
+            x, y = zip(*(place[bus] for bus in branch.buses), strict=True)
+            axes.plot(x, y, color=plots.GREY, linewidth=0.7 * len(branch.phases[0]), zorder=1)
+    axes.scatter(*place[feeder.root], marker="*", s=220, color=plots.BLACK, label="substation", zorder=2)
+    for order, (label, buses) in enumerate(groups.items()):
+        axes.scatter(
+            [place[bus][0] for bus in buses],
+            [place[bus][1] for bus in buses],
+            marker=_MARKERS[order % len(_MARKERS)],
+            s=64 * 0.72**order,
+            color=plots.CATEGORIES[order % len(plots.CATEGORIES)],
+            label=label,
+            zorder=3,
+        )
+    for bus in labels:
+        axes.annotate(bus, place[bus], xytext=(5, 6), textcoords="offset points", fontsize="small")
+    axes.set_aspect("equal")
+    axes.set_axis_off()

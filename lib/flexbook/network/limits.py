@@ -1,0 +1,70 @@
+"""A grid's voltage band and line ratings, as linear rows on the DistFlow state."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from flexbook.network.grid import Grid
+from flexbook.network.tree import node_name
+
+LOWER_VOLTAGE, UPPER_VOLTAGE, LINE_RATING = "lower voltage limit", "upper voltage limit", "line rating"
+
+
+def polygon(sides: int = 6) -> tuple[np.ndarray, float]:
+    """A regular polygon with a corner at (1, 0), as `normals @ (P, Q) <= reach`.
+
+    Multiply `reach` by a rating to get the polygon inscribed in that rating's circle.
+    """
+    angles = np.pi * (2 * np.arange(sides) + 1) / sides
+    return np.column_stack([np.cos(angles), np.sin(angles)]).round(15), float(np.cos(np.pi / sides))
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """The rows `matrix @ state <= bound`, which hold in every step, with the kind and place of each."""
+
+    matrix: sp.csr_array
+    bound: np.ndarray
+    kinds: np.ndarray
+    places: np.ndarray
+
+    def only(self, kinds: Collection[str]) -> "Limits":
+        rows = np.flatnonzero(np.isin(self.kinds, list(kinds)))
+        return Limits(self.matrix[rows], self.bound[rows], self.kinds[rows], self.places[rows])
+
+
+def network_limits(grid: Grid) -> Limits:
+    size = len(grid.tree.nodes)
+    rows: list[tuple[dict[int, float], float, str, str]] = []
+    for node in range(grid.tree.roots, size):
+        place = node_name(grid.tree.nodes[node])
+        if grid.min_voltage is not None:
+            rows.append(({2 * size + node: -1.0}, -(grid.min_voltage**2), LOWER_VOLTAGE, place))
+        if grid.max_voltage is not None:
+            rows.append(({2 * size + node: 1.0}, grid.max_voltage**2, UPPER_VOLTAGE, place))
+
+    normals, reach = polygon(6)
+    hexagon = normals.tolist()
+    for rating in grid.ratings:
+        for limit, faces, factor in (
+            (rating.max_mw, [[1.0, 0.0], [-1.0, 0.0]], 1.0),
+            (rating.max_mvar, [[0.0, 1.0], [0.0, -1.0]], 1.0),
+            (rating.hexagon_mva, hexagon, reach),
+        ):
+            if limit is None:
+                continue
+            for on_mw, on_mvar in faces:
+                terms = dict.fromkeys(rating.nodes, on_mw) | {size + node: on_mvar for node in rating.nodes}
+                rows.append((terms, limit * factor, LINE_RATING, rating.name))
+
+    all_terms, bound, kinds, places = zip(*rows, strict=True) if rows else ((), (), (), ())
+    starts = np.cumsum([0, *map(len, all_terms)])
+    columns = np.array([column for terms in all_terms for column in terms], dtype=int)
+    values = np.array([value for terms in all_terms for value in terms.values()], dtype=float)
+    matrix = sp.csr_array((values, columns, starts), shape=(len(rows), 3 * size))
+    matrix.eliminate_zeros()
+    return Limits(
+        matrix, np.array(bound, dtype=float), np.array(kinds, dtype=str), np.array(places, dtype=str)
+    )

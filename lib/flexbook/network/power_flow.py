@@ -1,0 +1,68 @@
+"""Flows and voltages from a sweep up and down the tree, and the limits that they break.
+
+This is the check on a schedule, so it shares no arithmetic with `distflow` and `limits`.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from flexbook.network.grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class PowerFlow:
+    """Nodes by steps: the complex power flowing into each node, and its squared per-unit voltage."""
+
+    grid: Grid
+    mva: np.ndarray
+    voltage_squared: np.ndarray
+
+    @property
+    def voltage(self) -> np.ndarray:
+        return np.sqrt(self.voltage_squared.clip(min=0))
+
+    @property
+    def limited_voltage(self) -> np.ndarray:
+        """The voltages that the band applies to: all but the root's, unless there is no other bus."""
+        roots = self.grid.tree.roots
+        return self.voltage[roots:] if len(self.voltage) > roots else self.voltage
+
+    def voltage_excess(self) -> float:
+        """The furthest that any voltage lies outside the band, in per unit."""
+        voltage, grid = self.voltage[self.grid.tree.roots :], self.grid
+        outside = np.maximum((grid.min_voltage or 0) - voltage, voltage - (grid.max_voltage or math.inf))
+        return float(outside.max(initial=0))
+
+    def rating_excess(self) -> float:
+        """The furthest that any flow lies beyond a rating, in MW, Mvar or MVA."""
+        worst = 0.0
+        for rating in self.grid.ratings:
+            flow = self.mva[list(rating.nodes)].sum(axis=0)
+            mw, mvar = np.abs(flow.real), np.abs(flow.imag)
+            hexagon = np.maximum(mw + mvar / math.sqrt(3), mvar * 2 / math.sqrt(3))
+            for size, limit in ((mw, rating.max_mw), (mvar, rating.max_mvar), (hexagon, rating.hexagon_mva)):
+                if limit is not None:
+                    worst = max(worst, size.max() - limit)
+        return float(worst)
+
+
+def linear_power_flow(grid: Grid, demand: np.ndarray) -> PowerFlow:
+    """Lossless flows and linearised voltages under complex nodal demand, nodes by steps."""
+    tree, feeder = grid.tree, grid.feeder
+    mva = np.array(demand, dtype=complex)
+    for node in reversed(range(tree.roots, len(tree.nodes))):
+        mva[tree.parent[node]] += mva[node]
+
+    squared = np.full(mva.shape, feeder.root_voltage**2)
+    feeds = {node: (link, conductor) for link in tree.links for conductor, node in enumerate(link.nodes)}
+    for node in range(tree.roots, len(tree.nodes)):
+        link, conductor = feeds[node]
+        branch, siblings = link.branch, list(link.nodes)
+        current = np.conj(mva[siblings] / tree.phasor[siblings, None])
+        along = (branch.impedance_ohm[conductor] @ current / tree.phasor[node]).real
+        drop = 2 * along / feeder.base_kv[branch.buses[0]] ** 2
+        above, ratio = squared[tree.parent[node]], branch.tap * branch.nameplate_ratio
+        squared[node] = above / ratio**2 - drop if link.backward else (above - drop) * ratio**2
+    return PowerFlow(grid, mva, squared)

@@ -1,0 +1,65 @@
+"""One figure style, in the colour-blind-safe palette of Okabe and Ito.
+
+matplotlib is imported on first use, so that a solve does not wait for it.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
+BLACK, GREY = "#222222", "#8C8C8C"
+# Blue and vermilion are kept for the two things that a chapter compares throughout.
+CATEGORIES = (GREEN, ORANGE, PURPLE, SKY, BLACK)
+
+STYLE: dict[Any, Any] = {
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 130,
+    "font.size": 10,
+    "grid.color": "#E6E6E6",
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "lines.linewidth": 1.8,
+}
+
+
+def figure(rows: int = 1, columns: int = 1, *, height: float = 3.2, **shared: Any) -> tuple["Figure", Any]:
+    """A figure as wide as the book's text, with its axes. From then on matplotlib uses the book's style."""
+    from matplotlib import pyplot
+
+    pyplot.rcParams.update(STYLE)
+    return pyplot.subplots(rows, columns, figsize=(7.6, height), **shared)
+
+
+def stairs(
+    axes: "Axes", values: ArrayLike, step_hours: float = 1, start_hour: float = 0, **style: Any
+) -> None:
+    """Draw a series as one level a step, against the hour."""
+    from matplotlib.ticker import MaxNLocator
+
+    levels = np.asarray(values, dtype=float)
+    edges = start_hour + step_hours * np.arange(len(levels) + 1)
+    axes.stairs(levels, edges, **{"baseline": None, "linewidth": STYLE["lines.linewidth"], **style})
+    axes.set(xlim=(edges[0], edges[-1]), xlabel="Time (h)")
+    axes.xaxis.set_major_locator(MaxNLocator(nbins=9, steps=[1, 2, 3, 6, 10], integer=True))
+    axes.use_sticky_edges = False
+
+
+def legend_above(figure: "Figure", columns: int = 4) -> None:
+    """One legend for all the panels, clear of the data, with each label once."""
+    entries = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)

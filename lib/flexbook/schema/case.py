@@ -1,0 +1,108 @@
+"""What the cases of all studies have in common."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import deepcopy
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
+
+from flexbook.errors import InputError, Key
+from flexbook.schema.keys import key_text, set_value
+from flexbook.schema.spec import Spec, first_problem, is_section_list
+from flexbook.schema.values import Positive, StepValues, WholeNumber
+
+FORMAT = 1
+MOST_STEPS = 200_000  # a year of five-minute steps is about half of this
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a case was read from, so that errors can point there and relative paths can start there."""
+
+    file: Path | None = None
+    folder: Path = field(default_factory=Path.cwd)
+    lines: Mapping[Key, int] = field(default_factory=dict, compare=False)
+
+    def locate(self, error: InputError, data: Any) -> InputError:
+        if error.file is None:
+            error.file = self.file
+            known = (error.key[:length] for length in range(len(error.key), 0, -1))
+            error.line = next((self.lines[key] for key in known if key in self.lines), None)
+            error.key_text = key_text(error.key, data)
+        return error
+
+
+class Case(Spec):
+    """One problem. Each study extends this with its own sections."""
+
+    format: WholeNumber = FORMAT
+    study: str
+    steps: Annotated[WholeNumber, Field(ge=1, le=MOST_STEPS)]
+    step_hours: Positive = 1.0
+
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    def __init__(self, /, **sections: Any) -> None:
+        try:
+            super().__init__(**sections)
+        except ValidationError as error:
+            raise Origin().locate(first_problem(error), sections) from None
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any], origin: Origin) -> Self:
+        try:
+            case = cls(**{str(key): value for key, value in data.items()})
+        except InputError as error:
+            raise origin.locate(error, data) from None
+        case._origin = origin
+        return case
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, number: int) -> int:
+        if number != FORMAT:
+            raise InputError(f"is {number}, but this release of flexbook reads format {FORMAT}")
+        return number
+
+    @model_validator(mode="after")
+    def _lists_fit(self) -> Self:
+        for key, value in self.walk():
+            if isinstance(value, StepValues) and len(value) != self.steps:
+                raise InputError(f"has {len(value)} values, but the case has {self.steps} steps", *key)
+            if is_section_list(value) and hasattr(value[0], "name"):
+                seen = set()
+                for position, entry in enumerate(value):
+                    if entry.name in seen:
+                        raise InputError(f"the name '{entry.name}' is used twice", *key, position, "name")
+                    seen.add(entry.name)
+        return self
+
+    @property
+    def folder(self) -> Path:
+        """Where the case's relative paths start."""
+        return self._origin.folder
+
+    def to_dict(self) -> dict[str, Any]:
+        """The case as plain data, in the layout of its file."""
+        given = self.model_dump(mode="json", exclude_unset=True)
+        return {"format": self.format, "study": self.study, **given}
+
+    def with_values(self, changes: Mapping[str, Any]) -> Self:
+        """A validated copy with some keys set, such as `{"contracts[*].incentive": 20}`."""
+        data = self.to_dict()
+        for key, value in changes.items():
+            set_value(data, key, deepcopy(value))
+        return self.from_data(data, Origin(folder=self.folder))
+
+    @contextmanager
+    def locating_errors(self) -> Iterator[None]:
+        """Give an error that names one of this case's keys the file and line as well."""
+        try:
+            yield
+        except InputError as error:
+            if error.key and error.key[0] in type(self).model_fields:
+                self._origin.locate(error, self.to_dict())
+            raise

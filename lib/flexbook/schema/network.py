@@ -1,0 +1,89 @@
+"""The `network` section of a case."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PlainSerializer, PlainValidator, TypeAdapter, model_validator
+
+from flexbook.errors import InputError
+from flexbook.schema.spec import Spec
+from flexbook.schema.values import Name, NonNegative, NonNegativeSeries, Number, Positive
+
+_ONE_RATING: TypeAdapter[float] = TypeAdapter(NonNegative)
+_RATINGS_BY_NAME: TypeAdapter[dict[str, float]] = TypeAdapter(dict[Name, NonNegative])
+
+
+def _phase_ratings(value: Any) -> float | dict[str, float]:
+    # Choosing the form first keeps an error to the one that the user meant.
+    return (_RATINGS_BY_NAME if isinstance(value, Mapping) else _ONE_RATING).validate_python(value)
+
+
+PhaseRatings = Annotated[
+    float | dict[str, float], PlainValidator(_phase_ratings), PlainSerializer(lambda value: value)
+]
+
+
+class Voltage(Spec):
+    """Per-unit magnitudes: the substation's, and the band for every other node."""
+
+    root: Positive | None = None
+    min: NonNegative | None = None
+    max: Positive | None = None
+
+    @model_validator(mode="after")
+    def _band_in_order(self) -> Self:
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise InputError(f"{self.min:g} is above max, {self.max:g}", "min")
+        return self
+
+
+class LineLimit(Spec):
+    """Limits on the three-phase total between two buses, in both directions."""
+
+    from_: Name = Field(alias="from")
+    to: Name
+    max_mw: NonNegative | None = None
+    max_mvar: NonNegative | None = None
+    max_mva: NonNegative | None = None
+
+
+class Line(LineLimit):
+    """A balanced line."""
+
+    r_ohm: NonNegative
+    x_ohm: Number
+
+
+class Network(Spec):
+    """A feeder, either written out (`root`, `base_kv`, `lines`) or taken from a `source`."""
+
+    root: Name | None = None
+    base_kv: Positive | None = None
+    lines: tuple[Line, ...] = ()
+    voltage: Voltage = Voltage()
+    hexagon: Literal["inscribed", "equal_area"] = "inscribed"
+
+    source: Name | None = None
+    load_scale: NonNegativeSeries | None = None
+    mvar_scale: Number | None = None
+    line_limits: tuple[LineLimit, ...] = ()
+    taps: dict[Name, Positive] = Field(default_factory=dict)
+    max_mva_per_phase: PhaseRatings | None = None
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        def given(*keys: str) -> list[str]:
+            return [key for key in keys if getattr(self, key) not in (None, (), {})]
+
+        if self.source is None:
+            for key in given("load_scale", "mvar_scale", "line_limits", "taps", "max_mva_per_phase"):
+                raise InputError("applies only to a network with a `source`", key)
+            for key in ("root", "base_kv"):
+                if not given(key):
+                    raise InputError("is required, unless the network has a `source`", key)
+        else:
+            for key in given("root", "base_kv", "lines"):
+                raise InputError("cannot be given beside `source`, which brings its own", key)
+            if self.mvar_scale is not None and self.load_scale is None:
+                raise InputError("scales the source's loads, which only `load_scale` adds", "mvar_scale")
+        return self

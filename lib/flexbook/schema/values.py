@@ -1,0 +1,115 @@
+"""The kinds of value that a case holds: numbers, names and series."""
+
+import math
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator
+
+from flexbook.errors import InputError
+
+# Far above any price or power, and below the sizes that solvers read as infinite.
+LARGEST_NUMBER = 1e12
+
+
+class StepValues(tuple[float, ...]):
+    """One value a step. The type lets a case find every such list and check its length."""
+
+
+def _number(value: Any) -> float:
+    try:
+        number = math.nan if isinstance(value, bool | np.bool_) else float(value)
+    except OverflowError:
+        number = math.inf
+    except (TypeError, ValueError):
+        raise InputError(f"must be a number, not {describe(value)}") from None
+    if not math.isfinite(number):
+        found = "NaN" if isinstance(value, float) and math.isnan(value) else describe(value)
+        raise InputError(f"must be a finite number, not {found}")
+    if abs(number) > LARGEST_NUMBER:
+        raise InputError(f"{number:g} is too large to solve with; the limit is {LARGEST_NUMBER:g}")
+    return number
+
+
+def _whole_number(value: Any) -> int:
+    number = _number(value)
+    if not number.is_integer():
+        raise InputError(f"must be a whole number, not {number:g}")
+    return int(number)
+
+
+def _name(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | Integral):
+        raise InputError(f"must be text or a whole number, not {describe(value)}; put a name in quotes")
+    if not (name := str(value).strip()):
+        raise InputError("must not be empty")
+    return name
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def _series(value: Any) -> float | StepValues:
+    if isinstance(value, Mapping):
+        raise InputError("must be a number, or a list with one number a step; files are not read as series")
+    if not _is_list(value):
+        return _number(value)
+    numbers = []
+    for step, entry in enumerate(value, start=1):
+        try:
+            numbers.append(_number(entry))
+        except InputError as error:
+            raise InputError(f"step {step} {error.cause}") from None
+    return StepValues(numbers)
+
+
+def _not_negative(series: Any) -> Any:
+    values = np.asarray(series)
+    if (values < 0).any():
+        where = f" in step {np.argmax(values < 0) + 1}" if values.ndim else ""
+        raise InputError(f"must not be negative, but is {values[values < 0][0]:g}{where}")
+    return series
+
+
+def _span(value: Any) -> tuple[int, int]:
+    if not _is_list(value) or len(value) != 2:
+        raise InputError("must be a pair [first, last]")
+    first, last = map(_whole_number, value)
+    if not 1 <= first <= last:
+        raise InputError(f"[{first}, {last}] must count from 1, with first no later than last")
+    return first, last
+
+
+def describe(value: Any) -> str:
+    """A value as a message should show it: short, and in the words of the case file."""
+    if value is None:
+        return "an empty value"
+    if isinstance(value, Mapping):
+        return "a section of keys"
+    if _is_list(value):
+        return "a list"
+    return str(value).lower() if isinstance(value, bool) else f"'{str(value)[:40]}'"
+
+
+def per_step(series: Any, steps: int) -> np.ndarray:
+    """A series as an array with one value a step."""
+    return np.broadcast_to(np.asarray(series, dtype=float), steps).copy()
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Positive = Annotated[Number, Field(gt=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+PositiveShare = Annotated[Number, Field(gt=0, le=1)]
+WholeNumber = Annotated[int, BeforeValidator(_whole_number)]
+Name = Annotated[str, BeforeValidator(_name)]
+Span = Annotated[tuple[int, int], BeforeValidator(_span)]
+Series = Annotated[
+    float | tuple[float, ...],
+    PlainValidator(_series),
+    PlainSerializer(lambda series: np.asarray(series).tolist()),
+]
+NonNegativeSeries = Annotated[Series, AfterValidator(_not_negative)]

@@ -1,0 +1,85 @@
+"""Which solver to use and when it may stop, in our terms and in each solver's own."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, Self
+
+import cvxpy as cp
+
+from flexbook.errors import InputError, suggestion
+
+DEFAULT_SOLVER, DEFAULT_GAP = "HIGHS", 1e-4
+
+# For each solver: the option that holds its settings (if they are nested), and its names for the
+# time limit in seconds and for the relative gap.
+_NAMES: dict[str, tuple[str | None, str, str | None]] = {
+    "HIGHS": (None, "time_limit", "mip_rel_gap"),
+    "SCIPY": ("scipy_options", "time_limit", "mip_rel_gap"),
+    "CLARABEL": (None, "time_limit", None),
+    "OSQP": (None, "time_limit", None),
+    "SCS": (None, "time_limit_secs", None),
+    "CBC": (None, "maximumSeconds", "allowableFractionGap"),
+    "COPT": (None, "TimeLimit", "RelGap"),
+    "CPLEX": ("cplex_params", "timelimit", "mip.tolerances.mipgap"),
+    "GUROBI": (None, "TimeLimit", "MIPGap"),
+    "MOSEK": ("mosek_params", "MSK_DPAR_OPTIMIZER_MAX_TIME", "MSK_DPAR_MIO_TOL_REL_GAP"),
+    "SCIP": ("scip_params", "limits/time", "limits/gap"),
+}
+# Settings without which a solver's answers are too rough for the checks on a result.
+_ACCURACY: dict[str, dict[str, Any]] = {
+    "HIGHS": {"mip_feasibility_tolerance": 1e-7},
+    "SCIPY": {"method": "highs"},
+    "CLARABEL": {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9},
+    "OSQP": {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iter": 1_000_000},
+    "SCS": {"eps_abs": 1e-9, "eps_rel": 1e-9},
+}
+
+
+@cache
+def _installed() -> list[str]:
+    return cp.installed_solvers()
+
+
+@dataclass(frozen=True)
+class SolveOptions:
+    """A solver, a relative gap, and one deadline for every solve that is given these options."""
+
+    solver: str = DEFAULT_SOLVER
+    gap: float = DEFAULT_GAP
+    deadline: float = math.inf  # on the clock of `time.monotonic`
+
+    @classmethod
+    def starting_now(
+        cls, solver: str = DEFAULT_SOLVER, gap: float = DEFAULT_GAP, time_limit: float | None = None
+    ) -> Self:
+        """Validated options whose `time_limit`, in seconds, runs from this moment."""
+        if solver.upper() not in _installed():
+            raise InputError(f"'{solver}' is not installed; {suggestion(solver, _installed())}", "solver")
+        if not 0 <= gap < math.inf:
+            raise InputError(f"must be a number from 0 up, not {gap:g}", "gap")
+        if time_limit is not None and not time_limit > 0:
+            raise InputError(f"must be a number of seconds above 0, not {time_limit:g}", "time limit")
+        if time_limit is not None and solver.upper() not in _NAMES:
+            raise InputError(f"flexbook cannot pass one to {solver.upper()}", "time limit")
+        return cls(solver.upper(), gap, time.monotonic() + (time_limit or math.inf))
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def with_share_of_time(self, share: float) -> Self:
+        """Options that stop early enough to leave the rest of the time for later solves."""
+        return replace(self, deadline=time.monotonic() + share * self.seconds_left)
+
+    def solver_settings(self, *, integer: bool) -> dict[str, Any]:
+        if self.solver not in _NAMES:
+            return {}
+        nest, time_name, gap_name = _NAMES[self.solver]
+        settings = dict(_ACCURACY.get(self.solver, {}))
+        if self.deadline < math.inf:
+            settings[time_name] = max(self.seconds_left, 1e-6)  # some solvers read 0 as no limit
+        if integer and gap_name:
+            settings[gap_name] = self.gap
+        return {nest: settings} if nest else settings
