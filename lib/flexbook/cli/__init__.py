@@ -1,0 +1,105 @@
+"""The `flexbook` command. Each command imports what it needs, so that `--help` is instant."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flexbook import __version__
+from flexbook.errors import FlexbookError, InputError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"flexbook {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Demand response in electricity markets: solve a case, or build the book."""
+
+
+@contextmanager
+def _errors_as_messages() -> Iterator[None]:
+    try:
+        yield
+    except FlexbookError as error:
+        typer.echo(f"error: {error}", err=True)
+        raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+
+
+@app.command()
+def solve(
+    case: Annotated[Path, typer.Argument(help="A YAML case file.", show_default=False)],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")] = False,
+    gap: Annotated[float, typer.Option(help="The relative gap at which a search may stop.")] = 1e-4,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For the whole solve.")] = None,
+    solver: Annotated[str, typer.Option(metavar="NAME", help="Any installed cvxpy solver.")] = "HIGHS",
+) -> None:
+    """Solve a case and check the answer.
+
+    Exit status: 0 for a checked answer, 1 for no usable answer, 2 for bad input.
+    """
+    from flexbook import studies
+    from flexbook.cli.summary import print_summary
+
+    with _errors_as_messages():
+        result = studies.solve(studies.parse_case_file(case), gap=gap, time_limit=time_limit, solver=solver)
+    if as_json:
+        typer.echo(json.dumps(result.to_dict(), allow_nan=False))
+    else:
+        print_summary(result)
+    if not result.ok:
+        failed = ", ".join(check.name for check in result.checks if not check.passed)
+        cause = f"failed checks: {failed}" if failed else f"{result.status}: {result.reason}"
+        typer.echo(f"{case}: {cause}", err=True)
+        raise typer.Exit(1)
+
+
+@app.command(
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+    options_metavar="[OPTIONS] [-p NAME VALUE]...",
+)
+def build(
+    context: typer.Context,
+    chapter: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Run only this chapter. May be repeated.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Chapters to run at once; by default one a core.")
+    ] = None,
+    update_scorecard: Annotated[
+        bool, typer.Option("--update-scorecard", help="Accept this run's scorecard as the baseline.")
+    ] = False,
+) -> None:
+    """Run the notebooks that are out of date, and write the book to _build/html.
+
+    -p NAME VALUE sets a notebook parameter, and may be repeated. Such a run is not scored.
+    """
+    from flexbook.book import build_book
+
+    with _errors_as_messages():
+        build_book(Path.cwd(), chapter or [], _parameters(context.args), jobs, update_scorecard)
+
+
+def _parameters(words: list[str]) -> dict[str, str]:
+    """typer has no repeatable option of two values, so `-p NAME VALUE` is read from what it leaves."""
+    parameters = {}
+    for start in range(0, len(words), 3):
+        flag, *pair = words[start : start + 3]
+        if flag != "-p":
+            raise InputError(f"unexpected argument '{flag}'; see `flexbook build --help`")
+        if len(pair) < 2:
+            raise InputError("-p takes a name and a value")
+        parameters[pair[0]] = pair[1]
+    return parameters

@@ -1,0 +1,85 @@
+"""The studies by name, and the entry points that serve them all.
+
+A study is a package with a `CASE` type, `validate(case)` and `solve(case, options)`. It is imported
+only when used, so a change to one study re-runs only its own chapter.
+"""
+
+from collections.abc import Mapping
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from flexbook.bundled import DATA
+from flexbook.errors import InputError, suggestion
+from flexbook.readers.yaml_file import read_yaml
+from flexbook.result import Result
+from flexbook.schema.case import Case, Origin
+from flexbook.solver.options import DEFAULT_GAP, DEFAULT_SOLVER, SolveOptions
+
+STUDIES = {
+    "economic-bidding": "flexbook.studies.economic_bidding",
+}
+
+
+def _study(name: Any) -> ModuleType:
+    if name is None:
+        raise InputError(f"is required, but missing; {suggestion('', list(STUDIES))}", "study")
+    if not isinstance(name, str) or name not in STUDIES:
+        raise InputError(f"unknown study '{name}'; {suggestion(str(name), list(STUDIES))}", "study")
+    return import_module(STUDIES[name])
+
+
+def _parse(data: Any, origin: Origin) -> Case:
+    try:
+        if not isinstance(data, Mapping):
+            raise InputError("a case must be a set of keys, such as `study:` and `steps:`")
+        study = _study(data.get("study"))
+    except InputError as error:
+        raise origin.locate(error, data) from None
+    return study.CASE.from_data(data, origin)
+
+
+def _validated(case: Case) -> Case:
+    with case.locating_errors():
+        _study(case.study).validate(case)
+    return case
+
+
+def parse_case_file(file: Path) -> Case:
+    """A case whose keys and values are sound. Its network is not read until it is solved."""
+    data, lines = read_yaml(file)
+    return _parse(data, Origin(file, file.resolve().parent, lines))
+
+
+def load_case(file: str | PathLike[str]) -> Case:
+    """Read a YAML case file and check it whole, its network included."""
+    return _validated(parse_case_file(Path(file)))
+
+
+def make_case(data: Mapping[str, Any]) -> Case:
+    """A checked case from data in the layout of a case file. Series may also be arrays."""
+    return _validated(_parse(data, Origin()))
+
+
+def example(study: str, name: str = "paper-size") -> Case:
+    """One of the cases that ship with flexbook."""
+    _study(study)
+    folder = DATA / "cases" / study
+    if not (file := folder / f"{name}.yaml").is_file():
+        names = sorted(path.stem for path in folder.glob("*.yaml"))
+        raise InputError(f"{study} has no example '{name}'; {suggestion(name, names)}")
+    return load_case(file)
+
+
+def solve(
+    case: Case, *, gap: float = DEFAULT_GAP, time_limit: float | None = None, solver: str = DEFAULT_SOLVER
+) -> Result:
+    """Solve a case to a relative `gap`, within `time_limit` seconds, and check the answer."""
+    if not isinstance(case, Case):
+        raise InputError("solve takes a case; get one from load_case, make_case or example")
+    study = _study(case.study)
+    options = SolveOptions.starting_now(solver, gap, time_limit)
+    with case.locating_errors():
+        return study.solve(case, options)

@@ -1,0 +1,19 @@
+"""A retailer's price-sensitive bid, after Ostadijafari, Jha and Dubey (2021)."""
+
+from flexbook.studies.economic_bidding.case import EconomicBiddingCase
+from flexbook.studies.economic_bidding.clearing import Clearing
+from flexbook.studies.economic_bidding.method import solve
+from flexbook.studies.economic_bidding.portfolio import Portfolio, gather_portfolio
+from flexbook.studies.economic_bidding.result import EconomicBiddingResult
+
+CASE = EconomicBiddingCase
+validate = gather_portfolio
+
+__all__ = [
+    "Clearing",
+    "EconomicBiddingCase",
+    "EconomicBiddingResult",
+    "Portfolio",
+    "gather_portfolio",
+    "solve",
+]
