@@ -86,9 +86,12 @@ def build(
 
     -p NAME VALUE sets a notebook parameter, and may be repeated. Such a run is not scored.
     """
-    from flexbook.book import build_book
+    from flexbook.book import require_tools
 
     with _errors_as_messages():
+        require_tools()
+        from flexbook.book.build import build_book
+
         build_book(Path.cwd(), chapter or [], _parameters(context.args), jobs, update_scorecard)
 
 

@@ -125,7 +125,8 @@ def _branch_commands(
     for conductor, (near, far) in enumerate(zip(*branch.phases, strict=True)):
         percent = 100 * complex(branch.impedance_ohm[conductor, conductor]) / first_kv**2  # on 1 MVA
         yield (
-            f"New Transformer.t{number}{near} phases=1 buses=[{_terminal(first, near)} {_terminal(second, far)}] "
+            f"New Transformer.t{number}{near} phases=1 "
+            f"buses=[{_terminal(first, near)} {_terminal(second, far)}] "
             f"kvs=[{first_kv} {second_kv * branch.nameplate_ratio}] kvas=[1000 1000] taps=[1 {branch.tap}] "
             f"xhl={percent.imag} %loadloss={percent.real} ppm=0"
         )

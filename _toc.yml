@@ -1,0 +1,16 @@
+format: jb-book
+root: chapters/index
+parts:
+  - caption: The papers
+    chapters:
+      - file: chapters/economic-bidding
+      - file: chapters/scorecard
+  - caption: Manual
+    chapters:
+      - file: docs/commands
+      - file: docs/case-files
+      - file: docs/networks
+      - file: docs/economic-bidding
+      - file: docs/python
+      - file: docs/performance
+      - file: docs/developing

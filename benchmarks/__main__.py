@@ -1,0 +1,61 @@
+"""`python -m benchmarks [STUDY]...` runs the comparisons and writes `_build/bench.csv`."""
+
+import csv
+import math
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks.measure import Comparison, measure
+from flexbook.errors import suggestion
+from flexbook.studies import STUDIES
+
+OUTPUT = Path(__file__).resolve().parents[1] / "_build" / "bench.csv"
+
+
+def compare(study: str, comparison: Comparison) -> dict[str, object]:
+    label = f"{study} {comparison.name}"
+    ours = measure(comparison.ours, comparison.case, comparison.cap_s)
+    baseline = measure(comparison.baseline, comparison.case, comparison.cap_s)
+    if ours.optimum is None:
+        sys.exit(f"{label}: our method gave no checked optimum")
+    if baseline.optimum is None and baseline.seconds < 0.95 * comparison.cap_s:
+        sys.exit(f"{label}: the baseline failed before its time cap")
+    if baseline.optimum is not None and not math.isclose(
+        ours.optimum, baseline.optimum, rel_tol=comparison.tolerance
+    ):
+        sys.exit(f"{label}: our optimum is {ours.optimum}, but the baseline's is {baseline.optimum}")
+    capped = f" (stopped at its cap of {comparison.cap_s:g} s)" if baseline.optimum is None else ""
+    times = f"{ours.seconds:.3f} s against {baseline.seconds:.3f} s{capped}"
+    print(
+        f"{label}: {times}, {baseline.seconds / ours.seconds:.1f} times faster, {ours.peak_mb:.0f} MB",
+        flush=True,
+    )
+    return {
+        "study": study,
+        "case": comparison.name,
+        "ours_s": round(ours.seconds, 4),
+        "baseline_s": round(baseline.seconds, 4),
+        "baseline_finished": str(baseline.optimum is not None).lower(),
+        "peak_mb": round(ours.peak_mb),
+    }
+
+
+def main(studies: list[str]) -> None:
+    for study in studies:
+        if study not in STUDIES:
+            sys.exit(f"unknown study '{study}'; {suggestion(study, list(STUDIES))}")
+    rows = [
+        compare(study, comparison)
+        for study in studies or STUDIES
+        for comparison in import_module(f"benchmarks.{study.replace('-', '_')}").comparisons()
+    ]
+    OUTPUT.parent.mkdir(exist_ok=True)
+    with OUTPUT.open("w", encoding="utf-8", newline="") as file:
+        table = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        table.writeheader()
+        table.writerows(rows)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

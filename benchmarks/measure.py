@@ -1,0 +1,60 @@
+"""Time a method in a process of its own, so that its peak memory is its own too."""
+
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
+
+import flexbook
+
+Method = Callable[[flexbook.Case, float], float | None]
+"""Takes a case and a time cap in seconds. Returns the optimum, or None if the cap stopped it."""
+
+MOST_REPEATS, ENOUGH_SECONDS = 7, 10.0
+
+
+@dataclass(frozen=True)
+class Comparison:
+    name: str
+    case: flexbook.Case
+    ours: Method
+    baseline: Method
+    cap_s: float
+    tolerance: float = 1e-6  # the relative difference allowed between the two optima
+
+
+@dataclass(frozen=True)
+class Measurement:
+    seconds: float
+    optimum: float | None
+    peak_mb: float
+
+
+def measure(method: Method, case: flexbook.Case, cap_s: float) -> Measurement:
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        return pool.submit(_timed, method, case, cap_s).result()
+
+
+def _timed(method: Method, case: flexbook.Case, cap_s: float) -> Measurement:
+    """The median wall time from a validated case to the answer, model building included."""
+    times: list[float] = []
+    while len(times) < MOST_REPEATS and sum(times) < ENOUGH_SECONDS:
+        start = time.perf_counter()
+        optimum = method(case, cap_s)
+        times.append(time.perf_counter() - start)
+    return Measurement(statistics.median(times), optimum, _peak_mb())
+
+
+def _peak_mb() -> float:
+    if sys.platform == "win32":
+        import psutil
+
+        return psutil.Process().memory_info().peak_wset / 1e6
+    import resource
+
+    return (
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    )
