@@ -11,9 +11,23 @@ bibtex_bibfiles: [chapters/references.bib]
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
+latex:
+  use_jupyterbook_latex: false  # it would turn figure numbering back on
+
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline]
   config:
+    # Jupyter Book's own list, less Thebe, which loads from another site and raises a script error.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_comments
+      - sphinx_external_toc
+      - sphinx_design
+      - sphinx_book_theme
+      - sphinxcontrib.bibtex
+      - sphinx-mathjax-offline
     bibtex_reference_style: author_year
     html_css_files: [book.css]
     html_static_path: [chapters/_static]

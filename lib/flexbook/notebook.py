@@ -7,6 +7,8 @@ import pandas as pd
 from IPython.display import HTML, display
 from myst_nb import glue
 
+from flexbook.html_table import NUMBER, html_table
+
 
 def quote(**numbers: float) -> None:
     """Offer numbers to the prose, which shows one as {glue:text}`name:.1f`."""
@@ -15,18 +17,21 @@ def quote(**numbers: float) -> None:
 
 
 def show_table(table: pd.DataFrame, caption: str = "", digits: int | Mapping[str, int] = 2) -> None:
-    """Display a table under its caption, with `digits` decimals throughout or by column."""
+    """Display a table under its caption, with `digits` decimals throughout or by column (else 2)."""
 
-    def text(value: object, column: str) -> object:
+    def text(value: object, column: str) -> str:
         if not isinstance(value, float):
-            return value
+            return str(value)
         decimals = digits if isinstance(digits, int) else digits.get(column, 2)
         return "–" if pd.isna(value) else f"{round(value, decimals) + 0:,.{decimals}f}".replace("-", "−")
 
-    shown = table.astype(object).apply(lambda values: values.map(lambda value: text(value, values.name)))
-    plain_index = isinstance(table.index, pd.RangeIndex) and table.index.name is None
-    if plain_index or any(table.index.names):  # as a column, a named index needs no header row of its own
-        shown = shown.reset_index(drop=plain_index)
-    body = shown.to_html(border=0, index=not isinstance(shown.index, pd.RangeIndex))
-    title = f'<p class="table-caption">{escape(caption)}</p>' if caption else ""
-    display(HTML(f'{title}<div class="scrolls">{body}</div>'))
+    if table.index.name or not isinstance(table.index, pd.RangeIndex):
+        table = table.rename_axis(table.index.name or "").reset_index()
+    styles = {column: NUMBER * pd.api.types.is_numeric_dtype(values) for column, values in table.items()}
+    body = [
+        [(text(value, key), styles[key]) for key, value in row.items()] for row in table.to_dict("records")
+    ]
+    title, stop, rest = escape(caption).partition(". ")
+    shown = f"<strong>{title}.</strong> {rest}" if stop and title.startswith("Table") else escape(caption)
+    heading = f'<p class="table-caption tex2jax_ignore mathjax_ignore">{shown}</p>' if caption else ""
+    display(HTML(heading + html_table([(str(column), style) for column, style in styles.items()], body)))

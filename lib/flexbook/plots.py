@@ -63,3 +63,16 @@ def legend_above(figure: "Figure", columns: int = 4) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns)
+
+
+def actors(axes: "Axes", names: list[str], *, upward: list[str], downward: list[str]) -> None:
+    """Sketch a chain of parties from top to bottom, with what passes up and down between neighbours."""
+    box = {"boxstyle": "round,pad=0.5", "facecolor": "#F2F2F2", "edgecolor": GREY}
+    for level, name in enumerate(names):
+        axes.text(0, -level, name, ha="center", va="center", bbox=box)
+    for level, (up, down) in enumerate(zip(upward, downward, strict=True)):
+        for x, text, arrow, side in ((-0.07, up, "->", "right"), (0.07, down, "<-", "left")):
+            axes.annotate("", (x, -level - 0.18), (x, -level - 0.82), arrowprops={"arrowstyle": arrow})
+            axes.text(2 * x, -level - 0.5, text, ha=side, va="center", fontsize="small")
+    axes.set(xlim=(-1, 1), ylim=(0.8 - len(names), 0.2))
+    axes.set_axis_off()

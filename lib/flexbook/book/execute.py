@@ -50,7 +50,7 @@ def execute(chapter: Chapter, root: Path, cell_done: Callable[[], None]) -> tupl
 
 
 def _kernel_manager(scratch: Path, root: Path) -> type[AsyncKernelManager]:
-    arguments = [_KERNEL, scratch / "trace", root, _KERNEL.parents[1], "{connection_file}"]
+    arguments = [_KERNEL, scratch / "trace", root, _KERNEL.parents[1], "-f", "{connection_file}"]
     spec = KernelSpec(
         argv=[sys.executable, "-P", *map(str, arguments)],
         language="python",

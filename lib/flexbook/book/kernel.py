@@ -1,6 +1,6 @@
 """Start a notebook kernel that notes which of the project's files it reads.
 
-Run as a script: `kernel.py TRACE ROOT LIBRARY CONNECTION`. It imports nothing of flexbook, so that
+Run as a script: `kernel.py TRACE ROOT LIBRARY ARGUMENT...`. It imports nothing of flexbook, so that
 the trace holds only what the notebook itself uses.
 """
 
@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 
-def main(trace: str, root: str, library: str, connection: str) -> None:
+def main(trace: str, root: str, library: str, *kernel_arguments: str) -> None:
     import matplotlib.font_manager  # noqa: F401 (its first import ever prints a notice; keep that out of the page)
     from ipykernel.kernelapp import launch_new_instance
 
@@ -33,7 +33,7 @@ def main(trace: str, root: str, library: str, connection: str) -> None:
 
     os.chdir(root)
     sys.addaudithook(note)
-    launch_new_instance(["-f", connection, "--log-level=ERROR"])
+    launch_new_instance([*kernel_arguments, "--log-level=ERROR"])
 
 
 if __name__ == "__main__":

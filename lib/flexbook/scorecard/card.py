@@ -1,7 +1,6 @@
 """The scorecard that a chapter fills in."""
 
 import math
-from typing import Any
 
 import pandas as pd
 
