@@ -216,8 +216,8 @@ def _legs(engine: Any, delta: bool) -> tuple[str, ...]:
     if delta:
         ring = terminals[0][: min(count + 1, 3)]
         pairs = [(ring[k], ring[(k + 1) % len(ring)]) for k in range(count)]
-    else:  # a wye point that is on no phase counts as grounded
-        pairs = [(node, nodes[count] if nodes[count] in PHASE_OF_NODE else 0) for node in nodes[:count]]
+    else:
+        pairs = [(node, nodes[count]) for node in nodes[:count]]
     if any(first == second for first, second in pairs):
         raise _unsupported(engine, "has both ends on the same node")
     return tuple(_phases(engine, [node for node in pair if node]) for pair in pairs)

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from flexbook.errors import InputError, Key
 from flexbook.schema.keys import key_text, set_value
-from flexbook.schema.spec import Spec, first_problem, is_section_list
+from flexbook.schema.spec import Spec, is_section_list
 from flexbook.schema.values import Positive, StepValues, WholeNumber
 
 FORMAT = 1
@@ -44,12 +44,6 @@ class Case(Spec):
     step_hours: Positive = 1.0
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
-
-    def __init__(self, /, **sections: Any) -> None:
-        try:
-            super().__init__(**sections)
-        except ValidationError as error:
-            raise Origin().locate(first_problem(error), sections) from None
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any], origin: Origin) -> Self:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from flexbook.errors import InputError, Key, suggestion
+from flexbook.schema.keys import key_text
 from flexbook.schema.values import describe
 
 _EXPECTATIONS = {
@@ -30,6 +31,17 @@ class Spec(BaseModel):
 
     # Keys of the case format that this section cannot honour, each with the reason.
     refused: ClassVar[dict[str, str]] = {}
+
+    def __init__(self, /, **keys: Any) -> None:
+        try:
+            super().__init__(**keys)
+        except ValidationError as error:
+            problem = first_problem(error)
+            problem.key_text = key_text(problem.key, keys)
+            raise problem from None
+
+    # Keeps pydantic from building nested sections through the method above, which needs text keys.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
     @model_validator(mode="before")
     @classmethod

@@ -53,16 +53,15 @@ def optimise(
     if problem.is_mixed_integer():
         # cvxpy keeps the objective's constant from the solver, whose gap would then be of another number.
         whole = cp.Variable()
-        problem = cp.Problem(cp.Minimize(whole), [*constraints, whole == sign * objective.expr])
+        problem = cp.Problem(cp.Minimize(whole), [*constraints, whole >= sign * objective.expr])
 
     outcome = _run(problem, options)
     if not outcome.solved:
         for variable in problem.variables():
             variable.value = None
         return outcome
-    assert outcome.value is not None
     return Outcome(
-        outcome.status, sign * outcome.value, None if outcome.bound is None else sign * outcome.bound
+        outcome.status, float(objective.expr.value), None if outcome.bound is None else sign * outcome.bound
     )
 
 
