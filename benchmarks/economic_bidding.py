@@ -30,9 +30,7 @@ def every_row(case: flexbook.Case, cap_s: float) -> float | None:
     network = DistFlow(grid).block(
         demand.real - placement.real @ day.injection, demand.imag - placement.imag @ day.injection
     )
-    within_limits = limits.matrix @ network.variables["state"] <= limits.bound[:, None].repeat(
-        case.steps, axis=1
-    )
+    within_limits = limits.hold(network.variables["state"])
     constraints = [*day.constraints.values(), *network.constraints.values(), within_limits]
     profits = [
         optimise(cp.Maximize(day.profit(case.price(name))), constraints, options).value for name in DAYS

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
+DASHED = (0, (3, 1.2))
 BLACK, GREY = "#222222", "#8C8C8C"
 # Blue and vermilion are kept for the two things that a chapter compares throughout.
 CATEGORIES = (GREEN, ORANGE, PURPLE, SKY, BLACK)

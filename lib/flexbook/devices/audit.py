@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flexbook.schema import Curtailment, Storage, per_step
+from flexbook.schema import Curtailment, DeferrableLoad, Storage, per_step
 
 
 def _of(specs: Sequence[Storage], key: str) -> np.ndarray:
@@ -57,3 +57,18 @@ def curtailment_excess(
         if spec.max_mwh is not None:
             over_budget[row, -1] = hours * cut[row].sum() - spec.max_mwh
     return {"max_mw": over_step, "max_mwh": over_budget}
+
+
+def deferrable_excess(
+    specs: Sequence[DeferrableLoad], drawn: np.ndarray, hours: float
+) -> dict[str, np.ndarray]:
+    over_step, off_energy = -drawn, np.zeros_like(drawn)
+    step = np.arange(1, drawn.shape[1] + 1)
+    for row, spec in enumerate(specs):
+        off_energy[row, -1] = abs(hours * drawn[row].sum() - spec.mwh)
+        if spec.max_mw is not None:
+            over_step[row] = np.maximum(over_step[row], drawn[row] - spec.max_mw)
+        if spec.window is not None:
+            outside = (step < spec.window[0]) | (step > spec.window[1])
+            over_step[row, outside] = np.abs(drawn[row, outside])
+    return {"window and max_mw": over_step, "mwh": off_energy}

@@ -65,6 +65,9 @@ class DistFlow:
 
     def sensitivity(self, rows: sp.csr_array, placement: sp.csr_array) -> np.ndarray:
         """How `rows @ state` changes for each MW drawn in each column of `placement`."""
+        if placement.shape[1] < rows.shape[0]:  # one solve for each column, or else one for each row
+            drawn = placement.toarray()
+            return rows @ self._factors.solve(np.vstack([drawn.real, drawn.imag, np.zeros(drawn.shape)]))
         weights = self._factors.solve(rows.T.toarray(), trans="T")
         return (
             placement.real.T @ weights[: self.size] + placement.imag.T @ weights[self.size : -self.size]

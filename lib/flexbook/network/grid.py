@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from flexbook.errors import InputError, suggestion
+from flexbook.errors import InputError, Key, suggestion
 from flexbook.network.tree import Tree
-from flexbook.schema.feeder import Feeder, Site
+from flexbook.schema.feeder import BALANCED, Feeder, Site
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Grid:
                 return name
         raise InputError(f"unknown bus '{bus}'; {suggestion(bus, list(self.phases))}", *key)
 
-    def site(self, bus: str | None, phase: str | None = None, key: tuple[str | int, ...] = ()) -> Site:
+    def site(self, bus: str | None, phase: str | None = None, key: Key = ()) -> Site:
         """One phase of a bus or, with none named, all of its phases in equal shares."""
         bus = self.find_bus(bus, *key, "bus")
         if phase is None:
@@ -87,3 +87,12 @@ class Grid:
             [bank.mva for bank in capacitors]
         )
         return self.placement(sites) @ mva + fixed[:, None]
+
+
+def site_on(grid: Grid | None, bus: str | None, phase: str | None, key: Key) -> Site:
+    """The site of the entry at `key` in a case. Without a network, everything shares one bus."""
+    if grid is not None:
+        return grid.site(bus, phase, key)
+    if phase is not None:
+        raise InputError("cannot be given without a three-phase network", *key, "phase")
+    return Site("", (BALANCED,))

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from flexbook.network.distflow import DistFlow
-from flexbook.network.limits import Limits
+from flexbook.network.limits import Limits, stepwise
 from flexbook.solver import Outcome, SolveOptions, optimise
 
 ROWS_PER_STEP = 3  # the worst few mend most of their neighbours, and each row is dense
@@ -47,11 +47,8 @@ class LazyLimits:
 
     def _add(self, rows: np.ndarray, steps: np.ndarray) -> None:
         distinct, which = np.unique(rows, return_inverse=True)
-        per_mw = sp.coo_array(self.flow.sensitivity(self.limits.matrix[distinct], self.placement)[which])
-        columns = steps[per_mw.row] * self.placement.shape[1] + per_mw.col
-        new = sp.csr_array(
-            (per_mw.data, (per_mw.row, columns)), shape=(len(rows), self._coefficients.shape[1])
-        )
+        per_mw = self.flow.sensitivity(self.limits.matrix[distinct], self.placement)
+        new = stepwise(per_mw[which], steps, self.demand.shape[1])
         self._coefficients = sp.vstack([self._coefficients, new], format="csr")
         self.rows, self.steps = np.append(self.rows, rows), np.append(self.steps, steps)
 

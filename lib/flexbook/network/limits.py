@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
@@ -30,9 +31,20 @@ class Limits:
     kinds: np.ndarray
     places: np.ndarray
 
+    def hold(self, state: cp.Expression) -> cp.Constraint:
+        """Every limit in every step, on a state that is a variable."""
+        return self.matrix @ state <= self.bound[:, None].repeat(state.shape[1], axis=1)
+
     def only(self, kinds: Collection[str]) -> "Limits":
         rows = np.flatnonzero(np.isin(self.kinds, list(kinds)))
         return Limits(self.matrix[rows], self.bound[rows], self.kinds[rows], self.places[rows])
+
+
+def stepwise(per_mw: np.ndarray, steps: np.ndarray, all_steps: int) -> sp.csr_array:
+    """Rows of sensitivities, each for one step, as a matrix on (devices by steps) flattened by column."""
+    entries, devices = sp.coo_array(per_mw), per_mw.shape[1]
+    columns = steps[entries.row] * devices + entries.col
+    return sp.csr_array((entries.data, (entries.row, columns)), shape=(len(steps), devices * all_steps))
 
 
 def network_limits(grid: Grid) -> Limits:

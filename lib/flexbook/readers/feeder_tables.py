@@ -10,7 +10,7 @@ import numpy as np
 from flexbook.bundled import DATA
 from flexbook.schema.feeder import Branch, Feeder, Shunt, Site
 
-BUNDLED_FEEDERS = ("ieee123",)
+BUNDLED_FEEDERS = ("ieee33", "ieee123")
 
 
 @cache

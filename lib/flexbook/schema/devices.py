@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from flexbook.errors import InputError
 from flexbook.schema.spec import Spec
-from flexbook.schema.values import Name, NonNegative, NonNegativeSeries, PositiveShare, Series, Share
+from flexbook.schema.values import Name, NonNegative, NonNegativeSeries, PositiveShare, Series, Share, Span
 
 
 class Load(Spec):
@@ -54,3 +54,29 @@ class Battery(Storage):
 
     name: Name
     bus: Name | None = None
+
+
+class Renewable(Spec):
+    """Wind or sun. `mw` is what is available, and `power_factor` fixes the Mvar injected with each MW."""
+
+    name: Name
+    bus: Name | None = None
+    mw: NonNegativeSeries
+    power_factor: PositiveShare = 1.0
+
+
+class UncertainRenewable(Renewable):
+    """A renewable whose output may fall short of `mw` by up to `deviation_mw`."""
+
+    deviation_mw: NonNegativeSeries = 0.0
+
+
+class DeferrableLoad(Spec):
+    """A load that needs `mwh` at some time within its window of steps."""
+
+    name: Name
+    bus: Name | None = None
+    mwh: NonNegative
+    window: Span | None = None
+    max_mw: NonNegativeSeries | None = None
+    power_factor: PositiveShare = 1.0

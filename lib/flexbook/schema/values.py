@@ -18,6 +18,10 @@ class StepValues(tuple[float, ...]):
     """One value a step. The type lets a case find every such list and check its length."""
 
 
+class ScenarioValues(tuple[tuple[float, ...], ...]):
+    """One list a scenario, each with one value a step."""
+
+
 def _number(value: Any) -> float:
     try:
         number = math.nan if isinstance(value, bool | np.bool_) else float(value)
@@ -66,7 +70,31 @@ def _series(value: Any) -> float | StepValues:
     return StepValues(numbers)
 
 
+def _scenario_series(value: Any) -> Any:
+    rows = (
+        np.asarray(value) if getattr(value, "ndim", 0) == 2 else value
+    )  # a DataFrame iterates over its header
+    if not _is_list(rows) or not any(map(_is_list, rows)):
+        return _series(value)
+    scenarios = []
+    for number, row in enumerate(rows, start=1):
+        try:
+            if not _is_list(row):
+                raise InputError(f"must be a list like the other scenarios, not {describe(row)}")
+            scenarios.append(tuple(np.atleast_1d(_series(row)).tolist()))
+        except InputError as error:
+            raise InputError(f"scenario {number}: {error.cause}") from None
+    return ScenarioValues(scenarios)
+
+
 def _not_negative(series: Any) -> Any:
+    if isinstance(series, ScenarioValues):
+        for number, row in enumerate(series, start=1):
+            try:
+                _not_negative(row)
+            except InputError as error:
+                raise InputError(f"scenario {number}: {error.cause}") from None
+        return series
     values = np.asarray(series)
     if (values < 0).any():
         where = f" in step {np.argmax(values < 0) + 1}" if values.ndim else ""
@@ -99,6 +127,17 @@ def per_step(series: Any, steps: int) -> np.ndarray:
     return np.broadcast_to(np.asarray(series, dtype=float), steps).copy()
 
 
+def checked_series(value: Any, steps: int, name: str) -> np.ndarray:
+    """A series that a caller passes as the argument `name`, as an array with one value a step."""
+    try:
+        series = _series(value)
+    except InputError as error:
+        raise InputError(error.cause, name) from None
+    if isinstance(series, StepValues) and len(series) != steps:
+        raise InputError(f"has {len(series)} values, but the case has {steps} steps", name)
+    return per_step(series, steps)
+
+
 Number = Annotated[float, BeforeValidator(_number)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
@@ -113,3 +152,9 @@ Series = Annotated[
     PlainSerializer(lambda series: np.asarray(series).tolist()),
 ]
 NonNegativeSeries = Annotated[Series, AfterValidator(_not_negative)]
+ScenarioSeries = Annotated[
+    float | tuple[float, ...] | tuple[tuple[float, ...], ...],
+    PlainValidator(_scenario_series),
+    PlainSerializer(lambda series: np.asarray(series).tolist()),
+]
+NonNegativeScenarioSeries = Annotated[ScenarioSeries, AfterValidator(_not_negative)]

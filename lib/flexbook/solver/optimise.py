@@ -16,7 +16,7 @@ Status = Literal["optimal", "time_limit", "no_solution", "infeasible", "unbounde
 
 OUT_OF_TIME = "the time limit was reached before an answer was found"
 _FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
-_ABSOLUTE_GAP = 1e-6  # solvers stop here whatever the relative gap
+ABSOLUTE_GAP = 1e-6  # solvers stop here whatever the relative gap
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Outcome:
         if self.value is None or self.bound is None:
             return None
         distance = abs(self.value - self.bound)
-        return 0.0 if distance <= _ABSOLUTE_GAP else distance / max(abs(self.value), _ABSOLUTE_GAP)
+        return 0.0 if distance <= ABSOLUTE_GAP else distance / max(abs(self.value), ABSOLUTE_GAP)
 
 
 def optimise(

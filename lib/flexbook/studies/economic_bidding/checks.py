@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flexbook.result import Check
+from flexbook.result import Check, feeder_checks
 from flexbook.solver import Outcome
 from flexbook.studies.economic_bidding.portfolio import Portfolio
 from flexbook.studies.economic_bidding.schedule import Schedule
@@ -27,12 +27,7 @@ def check_schedules(
     if case.battery_model == "exact":
         overlap = [np.minimum(day.charge_mw, day.discharge_mw) for day in days]
         checks.append(Check.of("no charging while discharging", *overlap, scale=peak_mw))
-    if (grid := portfolio.grid) is not None:
-        flows = [flow for day in days if (flow := day.power_flow)]
-        if grid.min_voltage is not None or grid.max_voltage is not None:
-            checks.append(Check.of("voltage limits", [flow.voltage_excess() for flow in flows]))
-        if grid.ratings:
-            checks.append(Check.of("line ratings", [flow.rating_excess() for flow in flows], scale=peak_mw))
+    checks += feeder_checks([flow for day in days if (flow := day.power_flow)], peak_mw)
 
     profit = {name: day.profit(case.price(name)) for name, day in schedules.items()}
     dearest = max(np.abs(case.price(key)).max() for key in (*schedules, "retail_price"))

@@ -5,16 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import TypeAdapter, ValidationError
 
-from flexbook.errors import InputError
 from flexbook.result import TOLERANCE, step_table
-from flexbook.schema import per_step
-from flexbook.schema.spec import first_problem
-from flexbook.schema.values import Series
+from flexbook.schema.values import checked_series
 from flexbook.studies.economic_bidding.schedule import Schedule
-
-_SERIES: TypeAdapter[Any] = TypeAdapter(Series)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +29,7 @@ class Clearing:
 def clear(low: Schedule, high: Schedule, prices: Any) -> Clearing:
     """`low` and `high` are the schedules at the lowest and at the highest prices."""
     case = low.portfolio.case
-    price = _as_series(prices, case.steps)
+    price = checked_series(prices, case.steps, "prices")
     floor, ceiling = case.price("min_price"), case.price("max_price")
     # Where the two prices are equal the bid is a vertical step, and (13) gives a tie to the cheap end.
     toward_high = np.divide(price - floor, ceiling - floor, out=1.0 * (price > floor), where=ceiling > floor)
@@ -49,16 +43,6 @@ def clear(low: Schedule, high: Schedule, prices: Any) -> Clearing:
     return Clearing(
         schedule.profit(price), schedule.purchase_cost(price), series, _broken(schedule), schedule
     )
-
-
-def _as_series(prices: Any, steps: int) -> np.ndarray:
-    try:
-        series = _SERIES.validate_python(prices)
-    except ValidationError as error:
-        raise InputError(first_problem(error).cause, "prices") from None
-    if isinstance(series, tuple) and len(series) != steps:
-        raise InputError(f"has {len(series)} values, but the case has {steps} steps", "prices")
-    return per_step(series, steps)
 
 
 def _broken(schedule: Schedule) -> pd.DataFrame:

@@ -6,16 +6,15 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from flexbook.errors import InputError, Key, suggestion
+from flexbook.errors import InputError, suggestion
 from flexbook.network import Grid, build_grid
 from flexbook.network.build import source_loads
+from flexbook.network.grid import site_on
 from flexbook.schema import Curtailment, Storage, per_step
-from flexbook.schema.feeder import BALANCED, Site
+from flexbook.schema.feeder import Site
 from flexbook.studies.economic_bidding.case import Contract, EconomicBiddingCase
 
 Terms = TypeVar("Terms", Curtailment, Storage)
-
-_ONE_BUS = Site("", (BALANCED,))
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,18 +78,10 @@ def gather_portfolio(case: EconomicBiddingCase) -> Portfolio:
     return portfolio
 
 
-def _site(grid: Grid | None, bus: str | None, phase: str | None, key: Key) -> Site:
-    if grid is not None:
-        return grid.site(bus, phase, key)
-    if phase is not None:
-        raise InputError("cannot be given without a three-phase network", *key, "phase")
-    return _ONE_BUS
-
-
 def _add_listed(portfolio: Portfolio) -> None:
     case, listed = portfolio.case, {}
     for position, load in enumerate(case.loads):
-        site = _site(portfolio.grid, load.bus, load.phase, ("loads", position))
+        site = site_on(portfolio.grid, load.bus, load.phase, ("loads", position))
         customer = Customer(
             load.name, site, per_step(load.mw, case.steps) + 1j * per_step(load.mvar, case.steps)
         )
@@ -101,7 +92,7 @@ def _add_listed(portfolio: Portfolio) -> None:
     for position, battery in enumerate(case.batteries):
         if battery.load is None:
             owner, usual = None, 0.0
-            site = _site(portfolio.grid, battery.bus, battery.phase, ("batteries", position))
+            site = site_on(portfolio.grid, battery.bus, battery.phase, ("batteries", position))
         elif battery.load in listed:
             owner, usual = listed[battery.load]
             site = owner.site

@@ -9,7 +9,7 @@ import pandas as pd
 from flexbook import plots
 from flexbook.errors import InputError
 from flexbook.network import opendss_power_flow
-from flexbook.result import TOLERANCE, Result, listed_steps, step_table
+from flexbook.result import TOLERANCE, Result, listed_steps, stacked, step_table
 from flexbook.solver import Outcome
 from flexbook.studies.economic_bidding.case import DAYS
 from flexbook.studies.economic_bidding.checks import check_schedules
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 DAY_STYLES: dict[str, dict[str, Any]] = {
     "min_price": {"color": plots.BLUE, "label": "low-price day"},
-    "max_price": {"color": plots.VERMILION, "label": "high-price day", "linestyle": (0, (3, 1.2))},
+    "max_price": {"color": plots.VERMILION, "label": "high-price day", "linestyle": plots.DASHED},
 }
 
 
@@ -39,9 +39,7 @@ class EconomicBiddingResult(Result):
     def tables(self) -> dict[str, pd.DataFrame]:
         by_day = {day: schedule.tables() for day, schedule in self.schedules.items()}
         return {
-            name: pd.concat({day: tables[name] for day, tables in by_day.items()}, names=["day"])
-            .reset_index("day")
-            .reset_index(drop=True)
+            name: stacked("day", {day: tables[name] for day, tables in by_day.items()})
             for name in by_day.get("min_price", ())
         }
 

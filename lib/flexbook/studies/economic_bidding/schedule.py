@@ -9,6 +9,7 @@ import pandas as pd
 from flexbook.devices.audit import battery_excess, curtailment_excess, stored_energy
 from flexbook.network import linear_power_flow
 from flexbook.network.power_flow import PowerFlow
+from flexbook.result import tidy_table
 from flexbook.schema.feeder import Site
 from flexbook.studies.economic_bidding.portfolio import Portfolio, Resource
 
@@ -78,8 +79,8 @@ class Schedule:
     def tables(self) -> dict[str, pd.DataFrame]:
         cuts, batteries = self.portfolio.cuts, self.portfolio.batteries
         tables = {
-            "curtailment": _tidy({"name": [cut.name for cut in cuts]}, cut_mw=self.cut_mw),
-            "batteries": _tidy(
+            "curtailment": tidy_table({"name": [cut.name for cut in cuts]}, cut_mw=self.cut_mw),
+            "batteries": tidy_table(
                 {"name": [battery.name for battery in batteries]},
                 charge_mw=self.charge_mw,
                 discharge_mw=self.discharge_mw,
@@ -89,14 +90,7 @@ class Schedule:
         if (flow := self.power_flow) is not None:
             buses, phases = map(list, zip(*flow.grid.tree.nodes, strict=True))
             labels = {"bus": buses} if flow.grid.feeder.balanced else {"bus": buses, "phase": phases}
-            tables["nodes"] = _tidy(
+            tables["nodes"] = tidy_table(
                 labels, voltage=flow.voltage, inflow_mw=flow.mva.real, inflow_mvar=flow.mva.imag
             )
         return tables
-
-
-def _tidy(labels: dict[str, list[str]], **arrays: np.ndarray) -> pd.DataFrame:
-    rows, steps = next(iter(arrays.values())).shape
-    columns = {key: np.repeat(np.array(names, dtype=str), steps) for key, names in labels.items()}
-    columns["step"] = np.tile(np.arange(1, steps + 1), rows)
-    return pd.DataFrame(columns | {key: values.ravel() for key, values in arrays.items()})

@@ -1,0 +1,8 @@
+"""Ways to turn a problem that no solver takes into ones that they do. None knows about power systems."""
+
+from flexbook.reformulations.adversary import WorstCase, worst_case
+from flexbook.reformulations.budget_set import BudgetSet
+from flexbook.reformulations.column_and_constraint import RobustSolution, solve_robust
+from flexbook.reformulations.recourse import Recourse
+
+__all__ = ["BudgetSet", "Recourse", "RobustSolution", "WorstCase", "solve_robust", "worst_case"]

@@ -1,0 +1,173 @@
+"""Column-and-constraint generation for two-stage robust problems, after Zeng and Zhao (2013)."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import cvxpy as cp
+import numpy as np
+import pandas as pd
+
+from flexbook.errors import InputError
+from flexbook.reformulations.adversary import Adversary, WorstCase
+from flexbook.reformulations.budget_set import BudgetSet
+from flexbook.reformulations.master import Realisation, recourse_copies
+from flexbook.reformulations.recourse import Recourse
+from flexbook.solver import Outcome, SolveOptions, Status, optimise
+from flexbook.solver.optimise import ABSOLUTE_GAP, OUT_OF_TIME
+
+_LOG_COLUMNS = ["lower_bound", "upper_bound", "without_recourse", "added"]
+
+
+@dataclass(frozen=True, eq=False)
+class RobustSolution:
+    """The true cost of `decision` lies from `cost`, which its `worst_cases` reach, to `upper_bound`.
+
+    `log` has a row an iteration: both bounds, the number of scenarios in which that iteration's
+    decision had no recourse, and the number of realisations added. If the status is infeasible, no
+    decision meets all of `realisations`.
+    """
+
+    status: Status
+    decision: np.ndarray | None = None
+    cost: float = math.inf
+    lower_bound: float = -math.inf
+    upper_bound: float = math.inf
+    worst_cases: tuple[WorstCase, ...] = field(default=(), repr=False)
+    realisations: tuple[Realisation, ...] = field(default=(), repr=False)
+    log: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    reason: str = ""
+
+    @property
+    def solved(self) -> bool:
+        return self.decision is not None
+
+    @property
+    def gap(self) -> float | None:
+        return Outcome(self.status, self.upper_bound, self.lower_bound).gap if self.solved else None
+
+
+def solve_robust(
+    decision: cp.Variable,
+    cost: cp.Expression,
+    constraints: Iterable[cp.Constraint],
+    recourses: Sequence[Recourse],
+    uncertainty: BudgetSet,
+    probabilities: Sequence[float] | None = None,
+    options: SolveOptions | None = None,
+) -> RobustSolution:
+    """Minimise `cost` plus the expected worst cost of the recourse, which must be feasible on the whole set.
+
+    There is one recourse for each scenario, and each has its own worst point. The first stage may
+    have integer variables. The status is optimal only when a proven upper bound meets the lower.
+    """
+    weights = np.array([1.0] if probabilities is None else probabilities, dtype=float)
+    if len(weights) != len(recourses) or (weights <= 0).any() or abs(weights.sum() - 1) > 1e-5:
+        raise InputError("must be positive and sum to 1, with one for each recourse", "probabilities")
+    if any(len(own.uncertain_cost) != uncertainty.size for own in recourses):
+        raise InputError("must have the shape of the recourse's uncertain variable", "uncertainty")
+    problem = _Problem(
+        decision, cost, list(constraints), recourses, uncertainty, weights, options or SolveOptions()
+    )
+    solution = problem.solve()
+    if solution.status != "unbounded":
+        return solution
+    # A master's ray serves at every point of the set, so all that is open is whether any decision is feasible.
+    free_of_cost = replace(
+        problem, cost=0 * cost, recourses=[own.without_cost() for own in recourses]
+    ).solve()
+    return solution if free_of_cost.solved else free_of_cost
+
+
+@dataclass(frozen=True, eq=False)
+class _Problem:
+    decision: cp.Variable
+    cost: cp.Expression
+    constraints: list[cp.Constraint]
+    recourses: Sequence[Recourse]
+    uncertainty: BudgetSet
+    weights: np.ndarray
+    options: SolveOptions
+
+    def solve(self) -> RobustSolution:
+        # With no realisation, nothing would bound the recourse's cost in the first master.
+        met = [Realisation(k, np.zeros(self.uncertainty.shape)) for k in range(len(self.recourses))]
+        best, lower, log = RobustSolution("no_solution"), -math.inf, []
+        status: Status | None = None
+        while status is None:
+            master, allowed = self._master(met)
+            if not master.solved:
+                status = "time_limit" if best.solved else master.status
+                break
+            lower = max(lower, -math.inf if master.bound is None else master.bound)
+            # A quarter of the gap each goes to the master, the adversaries and the points left out.
+            share = max(self.options.gap * abs(master.value or 0.0), ABSOLUTE_GAP) / 4
+            decision, first_cost = self.decision.value.copy(), float(self.cost.value)
+            found, new = self._attack(decision, met, allowed, share)
+            upper = first_cost + self.weights @ [worst.bound for worst in found] if found else math.inf
+            if upper < best.upper_bound:
+                reached = first_cost + self.weights @ [worst.cost for worst in found]
+                best = RobustSolution(
+                    "time_limit", decision, float(reached), lower, float(upper), tuple(found)
+                )
+            gap = replace(best, lower_bound=lower).gap
+            if gap is not None and gap <= self.options.gap:
+                status, new = "optimal", []
+            elif self.options.seconds_left <= 0 or master.status == "time_limit":
+                status = best.status
+            elif not new:  # every worst case is proven and already in the master: only rounding is left
+                status = "optimal" if gap is not None and gap <= 1e-7 else best.status
+            met += new
+            log.append((lower, best.upper_bound, sum(worst.cost == math.inf for worst in found), len(new)))
+
+        table = pd.DataFrame(
+            log, columns=_LOG_COLUMNS, index=pd.RangeIndex(1, len(log) + 1, name="iteration")
+        )
+        stalled = "rounding errors stopped the search" if master.solved else master.reason
+        reason = "" if status != "no_solution" else OUT_OF_TIME if self.options.seconds_left <= 0 else stalled
+        lower = min(lower, best.upper_bound)
+        return replace(
+            best, status=status, lower_bound=lower, realisations=tuple(met), log=table, reason=reason
+        )
+
+    def _master(self, met: list[Realisation]) -> tuple[Outcome, np.ndarray]:
+        """The master's outcome, and the recourse cost that it allows for in each scenario."""
+        scenarios = [each.scenario for each in met]
+        costs, copies = recourse_copies(
+            self.decision, [self.recourses[k] for k in scenarios], [each.point for each in met]
+        )
+        allowed = cp.Variable(len(self.recourses))
+        outcome = optimise(
+            cp.Minimize(self.cost + self.weights @ allowed),
+            [*self.constraints, *copies, allowed[scenarios] >= costs],
+            replace(self.options, gap=self.options.gap / 4),
+        )
+        return outcome, allowed.value
+
+    def _attack(
+        self, decision: np.ndarray, met: list[Realisation], allowed: np.ndarray, tolerance: float
+    ) -> tuple[list[WorstCase], list[Realisation]]:
+        """Each scenario's worst case (none if time ran out), and those that the master must learn of."""
+        known: list[list[np.ndarray]] = [[] for _ in self.recourses]
+        for each in met:
+            known[each.scenario].append(each.point.ravel(order="F"))
+        flat, adversaries = decision.ravel(order="F"), []
+        for own, starts in zip(self.recourses, known, strict=True):
+            if self.options.seconds_left <= 0:
+                return [], []
+            adversaries.append(Adversary(own, self.uncertainty, flat, self.options, tolerance, starts=starts))
+
+        def news() -> list[Realisation]:
+            # A point with no recourse has infinite cost, so it is added too: the feasibility step.
+            return [
+                Realisation(k, worst.point)
+                for k, worst in enumerate(adversary.found() for adversary in adversaries)
+                if worst.cost > allowed[k] + tolerance
+                and not any(np.array_equal(worst.point.ravel(order="F"), point) for point in known[k])
+            ]
+
+        if not news():  # the full proof is dear, so it waits for a decision that looks optimal
+            for thorough in (False, True):  # first a finite bound for every scenario, in case time runs out
+                for adversary in adversaries:
+                    adversary.prove(math.inf if thorough else 0)
+        return [adversary.found() for adversary in adversaries], news()

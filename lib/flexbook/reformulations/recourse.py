@@ -1,0 +1,113 @@
+"""The second stage of a two-stage problem, turned from a cvxpy model into matrices."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import cvxpy as cp
+import numpy as np
+import scipy.sparse as sp
+
+from flexbook.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Recourse:
+    """For a first-stage decision y and an uncertain w, the linear program in free x:
+
+        minimise    cost @ x + decision_cost @ y + uncertain_cost @ w + constant
+        subject to  matrix @ x >= rhs + decision_rhs @ y + uncertain_rhs @ w
+
+    with equality in the rows marked `equal`. Each row is scaled so that its largest coefficient is 1.
+    """
+
+    cost: np.ndarray
+    decision_cost: np.ndarray
+    uncertain_cost: np.ndarray
+    constant: float
+    matrix: sp.csr_array
+    rhs: np.ndarray
+    decision_rhs: sp.csr_array
+    uncertain_rhs: sp.csr_array
+    equal: np.ndarray
+    names: np.ndarray  # the constraint that each row came from; "" for a variable's own bound
+    entries: np.ndarray  # and which entry of it, counted by column
+    scale: np.ndarray  # what each row was divided by
+    columns: dict[int, np.ndarray]  # by the id of each variable
+
+    @classmethod
+    def from_model(
+        cls,
+        cost: cp.Expression,
+        constraints: Mapping[str, cp.Constraint],
+        *,
+        decision: cp.Variable,
+        uncertain: cp.Variable,
+    ) -> Self:
+        """Read a linear cvxpy model. Every variable but `decision` and `uncertain` belongs to the recourse."""
+        spare = cp.Variable(nonneg=True)  # so that there is a row and a column even with nothing to decide
+        present = 0 * (cp.sum(decision) + cp.sum(uncertain) + spare)
+        problem = cp.Problem(cp.Minimize(cost + present), list(constraints.values()))
+        own = [v for v in problem.variables() if v is not decision and v is not uncertain]
+        if not problem.is_lp() or any(v.attributes["boolean"] or v.attributes["integer"] for v in own):
+            raise InputError("a recourse must be a linear program, in the decision and the uncertainty too")
+        data, _, inverse = problem.get_problem_data(cp.HIGHS)
+        compiled, width = data[cp.settings.PARAM_PROB], len(data["c"])
+
+        def place(variable: cp.Variable) -> np.ndarray:
+            return compiled.var_id_to_col[variable.id] + np.arange(variable.size)
+
+        y, w = place(decision), place(uncertain)
+        x = np.setdiff1d(np.arange(width), np.concatenate([y, w]))
+
+        # cvxpy gives A z <= b, equalities first, and the variables' own bounds apart.
+        name_of = {constraint.id: name for name, constraint in constraints.items()}
+        names = [name_of.get(each.id, "") for each in compiled.constraints for _ in range(each.size)]
+        entries = [entry for each in compiled.constraints for entry in range(each.size)]
+        blocks, limits = [-sp.csr_array(data["A"])], [-data["b"]]
+        for sign, bounds in ((1, data["lower_bounds"]), (-1, data["upper_bounds"])):
+            if bounds is not None:
+                bounded = x[np.isfinite(bounds[x])]
+                blocks.append(sign * sp.eye_array(width, format="csr")[bounded])
+                limits.append(sign * bounds[bounded])
+        rows, rhs = sp.vstack(blocks, format="csr"), np.concatenate(limits)
+        scale = abs(rows).max(axis=1).toarray()
+        scale[scale == 0] = 1
+        rows, unnamed = sp.diags_array(1 / scale, format="csr") @ rows, len(rhs) - len(names)
+        return cls(
+            cost=data["c"][x],
+            decision_cost=data["c"][y],
+            uncertain_cost=data["c"][w],
+            constant=float(inverse[-1][cp.settings.OFFSET]),
+            matrix=rows[:, x],
+            rhs=rhs / scale,
+            decision_rhs=-rows[:, y],
+            uncertain_rhs=-rows[:, w],
+            equal=np.arange(len(rhs)) < data["dims"].zero,
+            names=np.array(names + [""] * unnamed, dtype=str),
+            entries=np.array(entries + [0] * unnamed, dtype=int),
+            scale=scale,
+            columns={variable.id: np.searchsorted(x, place(variable)) for variable in own},
+        )
+
+    def with_rows(self, rows: np.ndarray) -> Self:
+        """The same recourse with only these rows, given by position or by a mask."""
+        by_row = ("matrix", "rhs", "decision_rhs", "uncertain_rhs", "equal", "names", "entries", "scale")
+        return replace(self, **{key: getattr(self, key)[rows] for key in by_row})
+
+    def with_inequalities(self) -> Self:
+        """The same recourse, with each equality followed, at the end, by its mirror image."""
+        rows = np.concatenate([np.arange(len(self.rhs)), np.flatnonzero(self.equal)])
+        sign = sp.diags_array(np.where(np.arange(len(rows)) < len(self.rhs), 1.0, -1.0), format="csr")
+        both = self.with_rows(rows)
+        flipped = {
+            key: sign @ getattr(both, key) for key in ("matrix", "rhs", "decision_rhs", "uncertain_rhs")
+        }
+        return replace(both, equal=np.zeros(len(rows), dtype=bool), **flipped)
+
+    def without_cost(self) -> Self:
+        """Only the question of feasibility."""
+        zeros = {
+            key: 0 * getattr(self, key) for key in ("cost", "decision_cost", "uncertain_cost", "constant")
+        }
+        return replace(self, **zeros)

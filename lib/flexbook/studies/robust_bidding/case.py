@@ -1,0 +1,68 @@
+"""The keys of a robust-bidding case."""
+
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from flexbook.errors import InputError
+from flexbook.result import listed_steps
+from flexbook.schema import DeferrableLoad, UncertainRenewable, per_step
+from flexbook.schema.scenarios import ScenarioCase, ScenarioLoad, ScenarioNetwork
+from flexbook.schema.spec import Spec
+from flexbook.schema.values import NonNegative, NonNegativeSeries, ScenarioSeries, Series
+
+_NO_MVA = "robust-bidding has no MVA ratings: limit a line with max_mw and max_mvar"
+
+
+class Market(Spec):
+    day_ahead_price: Series
+    real_time_price: ScenarioSeries
+    day_ahead_min_mw: Series = 0.0
+    real_time_min_mw: Series | None = None
+    real_time_max_mw: Series | None = None
+    max_exchange_mw: NonNegativeSeries | None = None
+
+
+class Uncertainty(Spec):
+    budget: NonNegative = 0.0
+    budget_scope: Literal["step", "horizon"] = "step"
+    price_deviation: Series = 0.0
+    price_budget: NonNegative | None = None
+
+
+class RobustBiddingCase(ScenarioCase):
+    refused: ClassVar[dict[str, str]] = {
+        "batteries": "robust-bidding has no batteries: its flexibility is in `deferrable_loads`",
+        "generators": "robust-bidding has no generators: its utility buys what its renewables do not give",
+    }
+
+    study: Literal["robust-bidding"] = "robust-bidding"
+    market: Market
+    network: ScenarioNetwork | None = None
+    loads: tuple[ScenarioLoad, ...] = ()
+    renewables: tuple[UncertainRenewable, ...] = ()
+    deferrable_loads: tuple[DeferrableLoad, ...] = ()
+    uncertainty: Uncertainty = Uncertainty()
+
+    @model_validator(mode="after")
+    def _values_agree(self) -> Self:
+        for key, value in self.walk():
+            if key[-1] in ("max_mva", "max_mva_per_phase") and value is not None:
+                raise InputError(_NO_MVA, *key)
+        if self.network is not None and "hexagon" in self.network.model_fields_set:
+            raise InputError(_NO_MVA, "network", "hexagon")
+        lowest, highest = self.market.real_time_min_mw, self.market.real_time_max_mw
+        if lowest is not None and highest is not None:
+            self._at_most(lowest, highest, "real_time_max_mw", "market", "real_time_min_mw")
+        for position, unit in enumerate(self.renewables):
+            self._at_most(unit.deviation_mw, unit.mw, "mw", "renewables", position, "deviation_mw")
+        for position, load in enumerate(self.deferrable_loads):
+            if load.window is not None and load.window[1] > self.steps:
+                cause = f"ends at step {load.window[1]}, but the case has {self.steps} steps"
+                raise InputError(cause, "deferrable_loads", position, "window")
+        return self
+
+    def _at_most(self, series: Series, limit: Series, limit_name: str, *key: str | int) -> None:
+        if (over := np.flatnonzero(per_step(series, self.steps) > per_step(limit, self.steps))).size:
+            raise InputError(f"is above {limit_name} in {listed_steps(over + 1)}", *key)

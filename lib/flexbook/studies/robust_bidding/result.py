@@ -1,0 +1,152 @@
+"""The robust bid, its worst cases, and what the network costs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from flexbook import plots
+from flexbook.reformulations import RobustSolution
+from flexbook.result import Result, stacked, step_table, tidy_table
+from flexbook.schema.values import checked_series
+from flexbook.studies.robust_bidding.case import RobustBiddingCase
+from flexbook.studies.robust_bidding.checks import check_solution
+from flexbook.studies.robust_bidding.dispatch import Dispatch, read_dispatch
+from flexbook.studies.robust_bidding.model import Model
+from flexbook.studies.robust_bidding.settlement import Settlement, actual_day, settle
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+BID_STYLES: dict[str, dict[str, Any]] = {
+    "day_ahead_mw": {"color": plots.BLUE, "label": "with network limits"},
+    "unconstrained_day_ahead_mw": {
+        "color": plots.VERMILION,
+        "label": "without them",
+        "linestyle": plots.DASHED,
+    },
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RobustBiddingResult(Result):
+    case: RobustBiddingCase = field(repr=False)
+    worst_cases: tuple[Dispatch, ...] = field(default=(), repr=False)  # one a scenario
+    unconstrained_worst_cases: tuple[Dispatch, ...] = field(default=(), repr=False)
+    violated: tuple[bool, ...] | None = field(default=None, repr=False)  # by scenario, as PQCVI counts it
+    log: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        if not self.solved:
+            return {}
+        days, case = self.worst_cases, self.case
+        units, loads = (
+            {"name": [each.name for each in members]} for members in (case.renewables, case.deferrable_loads)
+        )
+        scenarios = {
+            "scenario": [day.scenario for day in days],
+            "probability": case.probabilities,
+            "worst_cost": [day.cost for day in days],
+            "violated": self.violated,
+        }
+        by_scenario = {
+            "worst_cases": [day.series.reset_index() for day in days],
+            "renewables": [tidy_table(units, shortfall=day.shortfall, mw=day.renewable_mw) for day in days],
+            "deferrable_loads": [tidy_table(loads, mw=day.deferrable_mw) for day in days],
+        }
+        tables = {
+            name: stacked("scenario", dict(enumerate(parts, start=1))) for name, parts in by_scenario.items()
+        }
+        return {"iterations": self.log.reset_index(), "scenarios": pd.DataFrame(scenarios), **tables}
+
+    def settle(
+        self,
+        actual: Mapping[str, Any] | None = None,
+        *,
+        scenario: int | None = None,
+        bid: Any = None,
+        network_limits: bool = True,
+    ) -> Settlement:
+        """Hold the bid fixed, and schedule one actual day as cheaply as it allows.
+
+        `actual` sets keys as `with_values` does, such as `market.real_time_price`, `loads[town].mw`
+        or `renewables[wind].mw`. Whatever it leaves out stays at its forecast or, if that differs
+        between scenarios, at that of `scenario`. `bid` is a series to use in place of this result's.
+        """
+        if bid is None and not self.solved:
+            raise self._no_answer()
+        mw = checked_series(self.series["day_ahead_mw"] if bid is None else bid, self.case.steps, "bid")
+        return settle(actual_day(self.case, actual or {}, scenario), mw, network_limits=network_limits)
+
+    def plot(self) -> "Figure":
+        """Prices, the two bids, and each scenario's real-time trade in its worst case."""
+        if not self.solved:
+            raise self._no_answer()
+        hours = self.case.step_hours
+        figure, (prices, bids, trades) = plots.figure(3, height=6.3, sharex=True)
+        thin = {"color": plots.GREY, "linewidth": 0.8, "label": "real time, by scenario"}
+        for day in self.worst_cases:
+            plots.stairs(prices, day.real_time_price, hours, **thin)
+            plots.stairs(trades, day.real_time_mw, hours, **thin)
+        plots.stairs(
+            prices, self.worst_cases[0].utility.day_ahead_price, hours, color=plots.BLACK, label="day-ahead"
+        )
+        for key, style in BID_STYLES.items():
+            plots.stairs(bids, self.series[key], hours, **style)
+        for axes, label in (
+            (prices, "Price (per MWh)"),
+            (bids, "Bid (MW)"),
+            (trades, "Real-time purchase (MW)"),
+        ):
+            axes.set_ylabel(label)
+            axes.label_outer()
+        plots.legend_above(figure)
+        return figure
+
+
+def _dispatches(model: Model, solution: RobustSolution) -> tuple[Dispatch, ...]:
+    if (bid := solution.decision) is None:
+        return ()
+    return tuple(
+        read_dispatch(model, k, bid, w.point, w.response) for k, w in enumerate(solution.worst_cases)
+    )
+
+
+def report(
+    model: Model, constrained: RobustSolution, unconstrained: RobustSolution, violated: np.ndarray | None
+) -> RobustBiddingResult:
+    case, days = model.utility.case, _dispatches(model, constrained)
+    free_days = _dispatches(model, unconstrained) if unconstrained.status == "optimal" else ()
+    cost, free_cost = constrained.cost, unconstrained.cost if free_days else None
+    summary = {
+        "cost": cost,
+        "day_ahead_cost": days[0].day_ahead_cost,
+        "real_time_cost": cost - days[0].day_ahead_cost,
+        "unconstrained_cost": free_cost,
+        "fcii": 100 * max(0.0, 1 - free_cost / cost) if free_cost is not None and cost > 1e-9 else None,
+        "pqcvi": None if violated is None else round(100 * float(violated @ np.array(case.probabilities)), 9),
+        "iterations": len(constrained.log),
+        "lower_bound": constrained.lower_bound,
+        "upper_bound": constrained.upper_bound,
+    }
+    series = {
+        "day_ahead_mw": constrained.decision,
+        "unconstrained_day_ahead_mw": unconstrained.decision if free_days else np.nan,
+    }
+    complete = bool(free_days) and violated is not None
+    return RobustBiddingResult(
+        case=case,
+        status=constrained.status if complete else "time_limit",
+        gap=constrained.gap,
+        summary=summary,
+        series=step_table(series, case.steps),
+        checks=check_solution(model, constrained, days),
+        warnings=() if complete else ("the comparison with the unconstrained bid did not finish in time",),
+        worst_cases=days,
+        unconstrained_worst_cases=free_days,
+        violated=None if violated is None else tuple(map(bool, violated)),
+        log=constrained.log,
+    )
