@@ -4,6 +4,7 @@ parts:
   - caption: The papers
     chapters:
       - file: chapters/economic-bidding
+      - file: chapters/robust-bidding
       - file: chapters/scorecard
   - caption: Manual
     chapters:
@@ -11,6 +12,7 @@ parts:
       - file: docs/case-files
       - file: docs/networks
       - file: docs/economic-bidding
+      - file: docs/robust-bidding
       - file: docs/python
       - file: docs/performance
       - file: docs/developing

@@ -4,8 +4,9 @@ import itertools
 import math
 
 import numpy as np
-from helpers import random_lines
 from scipy.optimize import linprog
+
+from helpers import random_lines
 
 
 def budget_vertices(size, budget):
@@ -18,7 +19,10 @@ def shortfall_vertices(data):
     units, steps, terms = len(data["renewables"]), data["steps"], data["uncertainty"]
     if terms["budget_scope"] == "horizon":
         return [point.reshape(units, steps) for point in budget_vertices(units * steps, terms["budget"])]
-    return [np.array(columns).T for columns in itertools.product(budget_vertices(units, terms["budget"]), repeat=steps)]
+    return [
+        np.array(columns).T
+        for columns in itertools.product(budget_vertices(units, terms["budget"]), repeat=steps)
+    ]
 
 
 def paths(network):
@@ -33,9 +37,13 @@ def paths(network):
 
 
 def enumerate_cost(data, limits=True, bid=None, only=None):
-    """The status and cost of one LP with a schedule for every scenario and vertex, and a row for every price vertex."""
+    """One LP, with a schedule for every scenario and vertex, and a row for every price vertex."""
     steps, hours, market, terms = data["steps"], data["step_hours"], data["market"], data["uncertainty"]
-    chances, flexible, vertices = data["scenarios"]["probabilities"], data["deferrable_loads"], shortfall_vertices(data)
+    chances, flexible, vertices = (
+        data["scenarios"]["probabilities"],
+        data["deferrable_loads"],
+        shortfall_vertices(data),
+    )
     scenarios = range(len(chances)) if only is None else [only]
     size = steps + len(chances) + len(scenarios) * len(vertices) * len(flexible) * steps
     # Every quantity is an array of coefficients on the variables, with its constant last.
@@ -62,9 +70,14 @@ def enumerate_cost(data, limits=True, bid=None, only=None):
             draws.append((load["bus"], mw, tangent(load) * mw))
         exchange = sum(mw for _, mw, _ in draws)
         x = exchange - y
-        at_most_zero += [*(constant(market["real_time_min_mw"]) - x), *(x - constant(market["real_time_max_mw"]))]
+        at_most_zero += [
+            *(constant(market["real_time_min_mw"]) - x),
+            *(x - constant(market["real_time_max_mw"])),
+        ]
         for v in budget_vertices(steps, terms["price_budget"]):
-            at_most_zero.append(hours * (market["real_time_price"][k] + v * terms["price_deviation"]) @ x - worst[k])
+            at_most_zero.append(
+                hours * (market["real_time_price"][k] + v * terms["price_deviation"]) @ x - worst[k]
+            )
         if limits:
             for sign in (1, -1):
                 at_most_zero += [*(sign * exchange - constant(market["max_exchange_mw"]))]
@@ -73,7 +86,9 @@ def enumerate_cost(data, limits=True, bid=None, only=None):
     zero += [] if bid is None else [*(y - constant(bid))]
     cost = hours * market["day_ahead_price"] @ y + np.array(chances) @ worst if only is None else worst[only]
     upper, equal = np.array(at_most_zero), np.array(zero)
-    found = linprog(cost[:-1], upper[:, :-1], -upper[:, -1], equal[:, :-1], -equal[:, -1], bounds=(None, None))
+    found = linprog(
+        cost[:-1], upper[:, :-1], -upper[:, -1], equal[:, :-1], -equal[:, -1], bounds=(None, None)
+    )
     return {0: "optimal", 2: "infeasible"}[found.status], found.fun
 
 
@@ -81,20 +96,28 @@ def network_rows(network, draws, constant):
     above, rows = paths(network), []
 
     def flow(line, part):
-        return sum((draw[part] for draw in draws if any(line is each for each in above[draw[0]])), constant(0))
+        return sum(
+            (draw[part] for draw in draws if any(line is each for each in above[draw[0]])), constant(0)
+        )
 
     for line in network["lines"]:
         for sign in (1, -1):
-            rows += [*(sign * flow(line, 1) - constant(line["max_mw"])), *(sign * flow(line, 2) - constant(line["max_mvar"]))]
+            rows += [
+                *(sign * flow(line, 1) - constant(line["max_mw"])),
+                *(sign * flow(line, 2) - constant(line["max_mvar"])),
+            ]
     for lines in filter(None, above.values()):
         drop = sum(line["r_ohm"] * flow(line, 1) + line["x_ohm"] * flow(line, 2) for line in lines)
         squared = constant(1) - 2 * drop / network["base_kv"] ** 2
-        rows += [*(constant(network["voltage"]["min"] ** 2) - squared), *(squared - constant(network["voltage"]["max"] ** 2))]
+        rows += [
+            *(constant(network["voltage"]["min"] ** 2) - squared),
+            *(squared - constant(network["voltage"]["max"] ** 2)),
+        ]
     return rows
 
 
 def random_data(seed):
-    """A small case, often with negative prices, tight real-time limits, a fractional budget or a price set."""
+    """A small case, often with negative prices, tight limits, a fractional budget or a price set."""
     random = np.random.default_rng(seed)
     steps, scenarios, hours = int(random.integers(2, 4)), int(random.integers(1, 3)), random.choice([0.5, 1])
     scope = random.choice(["step", "horizon"])
@@ -109,9 +132,18 @@ def random_data(seed):
 
     def deferrable(name):
         window = [1, steps] if name == 0 else sorted(random.integers(1, steps + 1, 2).tolist())
-        return {"name": name, "mwh": hours * random.uniform(0.3, 1.5), "window": window, "max_mw": 1.5, **place()}
+        return {
+            "name": name,
+            "mwh": hours * random.uniform(0.3, 1.5),
+            "window": window,
+            "max_mw": 1.5,
+            **place(),
+        }
 
-    lines = [line | {"max_mw": random.uniform(1.5, 4), "max_mvar": random.uniform(0.6, 2)} for line in random_lines(random, 4)]
+    lines = [
+        line | {"max_mw": random.uniform(1.5, 4), "max_mvar": random.uniform(0.6, 2)}
+        for line in random_lines(random, 4)
+    ]
     tight = random.random() < 0.6
     return {
         "study": "robust-bidding",
@@ -126,7 +158,12 @@ def random_data(seed):
             "real_time_max_mw": random.uniform(0.2, 0.6) if tight else 5,
             "max_exchange_mw": random.uniform(1.5, 4),
         },
-        "network": {"root": 0, "base_kv": 12, "lines": lines, "voltage": {"min": random.uniform(0.93, 0.98), "max": 1.01}},
+        "network": {
+            "root": 0,
+            "base_kv": 12,
+            "lines": lines,
+            "voltage": {"min": random.uniform(0.93, 0.98), "max": 1.01},
+        },
         "loads": [{"name": "town", "bus": 3, "mw": random.uniform(1, 1.4, (scenarios, steps)), "mvar": 0.3}],
         "renewables": [plant(name) for name in range(units)],
         "deferrable_loads": [deferrable(name) for name in range(2)],

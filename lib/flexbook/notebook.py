@@ -1,5 +1,6 @@
 """What every chapter uses to put computed numbers into its page."""
 
+import math
 from collections.abc import Mapping
 from html import escape
 
@@ -23,6 +24,8 @@ def show_table(table: pd.DataFrame, caption: str = "", digits: int | Mapping[str
         if not isinstance(value, float):
             return str(value)
         decimals = digits if isinstance(digits, int) else digits.get(column, 2)
+        if math.isinf(value):
+            return "∞"
         return "–" if pd.isna(value) else f"{round(value, decimals) + 0:,.{decimals}f}".replace("-", "−")
 
     if table.index.name or not isinstance(table.index, pd.RangeIndex):

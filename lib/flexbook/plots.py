@@ -3,6 +3,7 @@
 matplotlib is imported on first use, so that a solve does not wait for it.
 """
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,7 @@ DASHED = (0, (3, 1.2))
 BLACK, GREY = "#222222", "#8C8C8C"
 # Blue and vermilion are kept for the two things that a chapter compares throughout.
 CATEGORIES = (GREEN, ORANGE, PURPLE, SKY, BLACK)
+_BOX = {"boxstyle": "round,pad=0.5", "facecolor": "#F2F2F2", "edgecolor": GREY}
 
 STYLE: dict[Any, Any] = {
     "axes.grid": True,
@@ -68,12 +70,36 @@ def legend_above(figure: "Figure", columns: int = 4) -> None:
 
 def actors(axes: "Axes", names: list[str], *, upward: list[str], downward: list[str]) -> None:
     """Sketch a chain of parties from top to bottom, with what passes up and down between neighbours."""
-    box = {"boxstyle": "round,pad=0.5", "facecolor": "#F2F2F2", "edgecolor": GREY}
     for level, name in enumerate(names):
-        axes.text(0, -level, name, ha="center", va="center", bbox=box)
+        axes.text(0, -level, name, ha="center", va="center", bbox=_BOX)
     for level, (up, down) in enumerate(zip(upward, downward, strict=True)):
         for x, text, arrow, side in ((-0.07, up, "->", "right"), (0.07, down, "<-", "left")):
             axes.annotate("", (x, -level - 0.18), (x, -level - 0.82), arrowprops={"arrowstyle": arrow})
             axes.text(2 * x, -level - 0.5, text, ha=side, va="center", fontsize="small")
     axes.set(xlim=(-1, 1), ylim=(0.8 - len(names), 0.2))
     axes.set_axis_off()
+
+
+def timeline(axes: "Axes", stages: Mapping[str, str]) -> None:
+    """Sketch stages from left to right, each a title in a box with a few words below."""
+    for place, (title, words) in enumerate(stages.items()):
+        axes.text(place, 0, title, ha="center", va="center", bbox=_BOX)
+        axes.text(place, -0.5, words, ha="center", va="top", fontsize="small")
+        if place:
+            axes.annotate("", (place - 0.42, 0), (place - 0.58, 0), arrowprops={"arrowstyle": "->"})
+    axes.set(xlim=(-0.5, len(stages) - 0.5), ylim=(-1.3, 0.5))
+    axes.set_axis_off()
+
+
+def grouped_bars(
+    axes: "Axes", groups: list[str], series: Mapping[str, tuple[ArrayLike, str]], digits: int
+) -> None:
+    """Bars side by side in each group, with their values. `series` maps a label to its values and colour."""
+    width = 0.8 / len(series)
+    for place, (label, (values, color)) in enumerate(series.items()):
+        centres = np.arange(len(groups)) + (place + 0.5) * width - 0.4
+        bars = axes.bar(centres, np.asarray(values).round(digits) + 0, width, color=color, label=label)
+        axes.bar_label(bars, fmt="%g", fontsize="small")
+    axes.set_xticks(range(len(groups)), groups)
+    axes.grid(visible=False, axis="x")
+    axes.margins(y=0.12)

@@ -66,6 +66,20 @@ def test_capacitor_steps_and_reactors(tmp_path):
     assert [bank.mva for bank in found] == pytest.approx([-0.1j, -0.05j, -0.03j, 0.06j])
 
 
+@pytest.mark.parametrize(
+    ("bank", "mvar"),
+    [
+        ("Capacitor.c bus1=mid kv=4.16 cuf=50", 2 * np.pi * 60 * 50e-6 * 4.16**2),
+        ("Reactor.r bus1=mid kv=4.16 r=0 x=100", -(4.16**2) / 100),
+        ("Capacitor.c bus1=mid bus2=mid.4.4.4 kv=4.16 kvar=300", 0.3),
+        ("Capacitor.c bus1=mid.1.2 phases=1 conn=delta kv=4.16 kvar=70", 0.07),
+    ],
+)
+def test_shunts_however_they_are_given(tmp_path, bank, mvar):
+    (found,) = dss_grid(tmp_path, f"{CIRCUIT}{TRUNK}New {bank}").feeder.capacitors
+    assert found.mva == pytest.approx(-1j * mvar, rel=1e-5)
+
+
 def test_includes_written_on_windows(tmp_path):
     (tmp_path / "Parts Two").mkdir()
     (tmp_path / "Parts Two" / "LINES.DSS").write_bytes(
@@ -109,6 +123,7 @@ def test_open_tie_is_no_loop(tmp_path):
         ("New Transformer.t phases=1 buses=[mid.1.2 y.1.2] kvs=[4.16 4.16]", "open delta"),
         ("New Line.n phases=2 bus1=mid.1.4 bus2=y.1.4", "uses node 4"),
         ("New Load.n phases=1 bus1=mid.1.4 kw=1", "uses node 4"),
+        ("Set year=10", "load growth"),
         ("Clear", "defines no circuit"),
     ],
 )

@@ -41,7 +41,7 @@ def test_a_printed_zero_has_the_digits_of_its_table():
 def test_card_refuses_what_is_unknown_or_missing():
     card = Scorecard("economic-bidding")
     card.number("Table 2", "min price", "Type I", None, basis="fitted")
-    card.claim("Fig. 1", "it rises", False, basis="predicted", evidence=("rise", -1))
+    card.claim("Fig. 1", "it rises", False, "rise", -1, "predicted")
     assert list(card.table()["verdict"]) == ["unavailable", "fails"]
     with pytest.raises(InputError, match="43 printed results have no row"):
         card.show()

@@ -1,4 +1,4 @@
-"""Loads that need a set energy within a window, after (2) of Sadeghi-Mobarakeh and others (2018)."""
+"""Loads that need a set energy within a window, after (2) of Sadeghi-Mobarakeh and others."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Renewables that may fall short of their forecast, after (11) of Sadeghi-Mobarakeh and others (2018)."""
+"""Renewables that may fall short of their forecast, after (11) of Sadeghi-Mobarakeh and others."""
 
 from collections.abc import Sequence
 

@@ -32,7 +32,8 @@ def build_grid(network: Network, folder: Path = Path()) -> Grid:
     except InputError as error:
         if network.source is None:
             raise InputError(error.cause, "network", "lines") from None
-        raise InputError(f"{feeder.name}: {error.cause}", "network", "source") from None
+        remedy = "check its switches, and `Disable` what is out of service"
+        raise InputError(f"{feeder.name}: {error.cause}; {remedy}", "network", "source") from None
     grid = Grid(feeder, tree, network.voltage.min, network.voltage.max, ratings=())
     return replace(grid, ratings=(*_line_ratings(grid, network), *_phase_ratings(grid, network)))
 

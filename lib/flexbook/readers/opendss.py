@@ -46,8 +46,7 @@ def _feeder(engine: Any, file: Path) -> Feeder:
                 branches += filter(None, [_series_branch(engine)])
             elif not engine.CktElement.IsOpen(1, 0):
                 site = Site(_bus_names(engine)[0], _legs(engine, bank.IsDelta()))
-                mvar = _capacitor_mvar(engine) if bank is engine.Capacitors else -bank.kvar() / 1000
-                capacitors.append(Shunt(bank.Name(), site, -1j * mvar))
+                capacitors.append(Shunt(bank.Name(), site, -1j * _rated_mvar(engine, bank)))
     loads = [customer for _ in _each(engine, engine.Loads) for customer in _customers(engine)]
     engine.Vsources.First()
     root = _bus_names(engine)[0]
@@ -79,6 +78,8 @@ def _unsupported(engine: Any, cause: str) -> InputError:
 
 
 def _refuse_unsupported(engine: Any) -> None:
+    if engine.Solution.Year():
+        raise InputError("load growth is not read; remove `Set year`, and scale the loads with `load_scale`")
     for name in engine.Circuit.AllElementNames():
         family = name.split(".")[0]
         if family.lower() in _UNSUPPORTED and name.lower() != "vsource.source":
@@ -154,6 +155,12 @@ def _closed(engine: Any, conductors: int) -> list[int]:
     return [k for k in range(conductors) if not any(element.IsOpen(end, k + 1) for end in ends)]
 
 
+def _admittance(engine: Any) -> np.ndarray:
+    """The active element's matrix, in siemens, over the conductors of all its terminals."""
+    entries = np.asarray(engine.CktElement.YPrim()).view(complex)
+    return entries.reshape(math.isqrt(len(entries)), -1, order="F")
+
+
 def _series_branch(engine: Any) -> Branch | None:
     """A line, switch, series reactor or series capacitor, or None if it is open."""
     near, far = _terminals(engine)
@@ -161,8 +168,7 @@ def _series_branch(engine: Any) -> Branch | None:
     if not live:
         return None
     # The block between the two ends is minus the series admittance, free of units and of shunts.
-    admittance = np.asarray(engine.CktElement.YPrim()).view(complex).reshape(2 * len(near), -1, order="F")
-    series = -admittance[: len(near), len(near) :][np.ix_(live, live)]
+    series = -_admittance(engine)[: len(near), len(near) :][np.ix_(live, live)]
     first, second = _bus_names(engine)
     phases = (_phases(engine, [near[k] for k in live]), _phases(engine, [far[k] for k in live]))
     name = engine.CktElement.Name().lower().removeprefix("line.")
@@ -216,18 +222,20 @@ def _legs(engine: Any, delta: bool) -> tuple[str, ...]:
     if delta:
         ring = terminals[0][: min(count + 1, 3)]
         pairs = [(ring[k], ring[(k + 1) % len(ring)]) for k in range(count)]
-    else:
-        pairs = [(node, nodes[count]) for node in nodes[:count]]
+    else:  # three equal legs hold their star point near ground even if it floats
+        star = 0 if count == 3 and nodes[count] not in PHASE_OF_NODE else nodes[count]
+        pairs = [(node, star) for node in nodes[:count]]
     if any(first == second for first, second in pairs):
         raise _unsupported(engine, "has both ends on the same node")
     return tuple(_phases(engine, [node for node in pair if node]) for pair in pairs)
 
 
-def _capacitor_mvar(engine: Any) -> float:
-    step_kvar = [
-        float(kvar) for kvar in engine.Properties.Value("kvar").strip("[] ").replace(",", " ").split()
-    ]
-    return float(np.dot(step_kvar, engine.Capacitors.States())) / 1000
+def _rated_mvar(engine: Any, bank: Any) -> float:
+    """What a shunt supplies at its rated voltage, whether the file gives its kvar or its impedance."""
+    admittance, count = _admittance(engine), engine.CktElement.NumPhases()
+    if bank.IsDelta():
+        return float(-admittance[0, 1].imag * count * bank.kV() ** 2)
+    return float(np.trace(admittance[:count, :count]).imag * bank.kV() ** 2 / (3 if count > 1 else 1))
 
 
 def _customers(engine: Any) -> list[Shunt]:

@@ -3,6 +3,15 @@
 from flexbook.reformulations.adversary import WorstCase, worst_case
 from flexbook.reformulations.budget_set import BudgetSet
 from flexbook.reformulations.column_and_constraint import RobustSolution, solve_robust
+from flexbook.reformulations.master import recourse_copies
 from flexbook.reformulations.recourse import Recourse
 
-__all__ = ["BudgetSet", "Recourse", "RobustSolution", "WorstCase", "solve_robust", "worst_case"]
+__all__ = [
+    "BudgetSet",
+    "Recourse",
+    "RobustSolution",
+    "WorstCase",
+    "recourse_copies",
+    "solve_robust",
+    "worst_case",
+]

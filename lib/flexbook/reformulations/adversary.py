@@ -15,14 +15,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flexbook.reformulations.budget_set import BudgetSet
-from flexbook.reformulations.decision_rule import Rule, RuleBound, best_slopes
+from flexbook.reformulations.decision_rule import Rule, RuleBound, best_slopes, pooled_slopes
 from flexbook.reformulations.recourse import Recourse
 from flexbook.reformulations.response import Responder, Response
 from flexbook.solver import SolveOptions
 
-# A rule with fixed slopes bounds a part in well under a millisecond; finding the best slopes takes
-# about as long as this many of those for each entry of w.
-QUICK_PARTS_PER_ENTRY = 10
+# How far to branch with the slopes at hand before paying for better ones.
+QUICK_PARTS = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +73,12 @@ class Adversary:
     def found(self) -> WorstCase:
         return WorstCase(self._set.unflattened(self._point), self._worst, max(self._bound, self._worst.cost))
 
+    def tighten(self) -> None:
+        """Try a rule that is cheap to find, and usually enough."""
+        if self._open() and len(self._set.membership) > 1:
+            slopes = pooled_slopes(self._recourse, self._decision, self._set, self._options)
+            self._bound = min(self._bound, self._quick_bound(self._set, slopes).bound)
+
     def prove(self, most_parts: float = math.inf) -> None:
         """Search until settled, or out of time, with the best affine rule for each part."""
 
@@ -83,8 +88,11 @@ class Adversary:
             )
             return self._quick_bound(part, slopes)
 
-        if not self.settled and self._options.seconds_left > 0:
+        if self._open():
             self._bound = min(self._bound, self._branch(self._set, bound, most_parts).bound)
+
+    def _open(self) -> bool:
+        return not self.settled and self._options.seconds_left > 0
 
     def _answered(self) -> bool:
         return self._worst.cost > (np.finfo(float).max if self._threshold is None else self._threshold)
@@ -105,7 +113,7 @@ class Adversary:
 
     def _quick_bound(self, part: BudgetSet, slopes: np.ndarray | None) -> RuleBound:
         rule = Rule(self._responder, self._decision, slopes)
-        return self._branch(part, rule.bound, QUICK_PARTS_PER_ENTRY * part.free.sum())
+        return self._branch(part, rule.bound, QUICK_PARTS)
 
     def _branch(
         self, whole: BudgetSet, bound: Callable[[BudgetSet], RuleBound], most_parts: float
@@ -145,5 +153,6 @@ def worst_case(
     """
     fixed = np.asarray(decision, dtype=float).ravel(order="F")
     adversary = Adversary(recourse, uncertainty, fixed, options or SolveOptions(), tolerance, threshold)
+    adversary.tighten()
     adversary.prove()
     return adversary.found()

@@ -33,6 +33,11 @@ class BudgetSet:
         self.fixed = np.zeros(self.size)
         self.free = np.full(self.size, budget > 0)
 
+    @property
+    def membership(self) -> np.ndarray:
+        """Budgets by entries: whether each budget covers each entry."""
+        return self._group_of == np.arange(len(self._groups))[:, None]
+
     def unflattened(self, point: np.ndarray) -> np.ndarray:
         return point.reshape(self.shape, order="F")
 
@@ -67,7 +72,7 @@ class BudgetSet:
         return part
 
     def split(self, entry: int) -> list[Self]:
-        """Parts that fix a free entry to each value that a vertex can give it. Together they hold every vertex."""
+        """One part for each value that a vertex can give a free entry. Together they hold every vertex."""
         group = self._group_of[entry]
         left, parts = self._left[group], []
         rivals = self.free[self._groups[group]].sum() - 1
@@ -83,7 +88,7 @@ class BudgetSet:
         return parts
 
     def vertices(self) -> Iterator[np.ndarray]:
-        """Every vertex, in the set's own shape, and with a fractional budget a few other points. For small sets."""
+        """Every vertex of a small set, in its own shape; a fractional budget adds a few other points."""
         if not self.free.any():
             yield self.unflattened(self.fixed)
             return

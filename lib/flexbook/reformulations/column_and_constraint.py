@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import cvxpy as cp
 import numpy as np
@@ -72,7 +73,7 @@ def solve_robust(
     solution = problem.solve()
     if solution.status != "unbounded":
         return solution
-    # A master's ray serves at every point of the set, so all that is open is whether any decision is feasible.
+    # A master's ray serves at every point of the set, so only feasibility is still in question.
     free_of_cost = replace(
         problem, cost=0 * cost, recourses=[own.without_cost() for own in recourses]
     ).solve()
@@ -166,8 +167,10 @@ class _Problem:
                 and not any(np.array_equal(worst.point.ravel(order="F"), point) for point in known[k])
             ]
 
-        if not news():  # the full proof is dear, so it waits for a decision that looks optimal
-            for thorough in (False, True):  # first a finite bound for every scenario, in case time runs out
+        # Proofs are dear, so they wait for a decision that looks optimal. Every scenario gets each
+        # effort before any gets the next, so that the bound is as good as it can be if time runs out.
+        for effort in (Adversary.tighten, partial(Adversary.prove, most_parts=0), Adversary.prove):
+            if not news():
                 for adversary in adversaries:
-                    adversary.prove(math.inf if thorough else 0)
+                    effort(adversary)
         return [adversary.found() for adversary in adversaries], news()

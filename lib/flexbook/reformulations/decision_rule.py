@@ -4,10 +4,11 @@ Any rule that is feasible on a whole set costs at least as much as responding fr
 cost is a proven bound. No bound on a dual is needed, and so no big-M.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cvxpy as cp
 import numpy as np
+import scipy.sparse as sp
 
 from flexbook.reformulations.budget_set import BudgetSet
 from flexbook.reformulations.recourse import Recourse
@@ -56,10 +57,10 @@ class Rule:
 def best_slopes(
     own: Recourse, decision: np.ndarray, part: BudgetSet, options: SolveOptions
 ) -> np.ndarray | None:
-    """The slopes of the cheapest affine rule on `part` (Ben-Tal and others, 2004), or None if none is found."""
+    """The slopes of the cheapest affine rule on `part`, or None if none is found."""
     free = np.flatnonzero(part.free)
     start, free_slopes = cp.Variable(len(own.cost)), cp.Variable((len(own.cost), len(free)))
-    slopes = free_slopes @ np.eye(part.size)[free]
+    slopes = free_slopes @ sp.eye_array(part.size, format="csr")[free]
     exposure = own.uncertain_rhs.toarray() - own.matrix @ slopes
     slack = own.matrix @ start - own.rhs - own.decision_rhs @ decision
     equal, unequal = np.flatnonzero(own.equal), np.flatnonzero(~own.equal)
@@ -69,5 +70,27 @@ def best_slopes(
     constraints = [slack[unequal] >= needed, *row_duals.values(), *cost_duals.values()]
     if equal.size:
         constraints += [exposure[equal][:, free] == 0, slack[equal] == exposure[equal] @ part.fixed]
+    # This program is so degenerate that the simplex method can take tens of times as long.
+    options = replace(options, solver="HIGHS", interior_point=True)
     outcome = optimise(cp.Minimize(own.cost @ start + cp.sum(dearest)), constraints, options)
     return slopes.value if outcome.solved else None
+
+
+def pooled_slopes(
+    own: Recourse, decision: np.ndarray, whole: BudgetSet, options: SolveOptions
+) -> np.ndarray | None:
+    """Slopes that follow one total for each budget, not each entry: a far smaller program to solve.
+
+    They need only be good, because `Rule` proves its bound for whatever slopes it is given.
+    """
+    size = np.where(own.uncertain_cost != 0, np.abs(own.uncertain_cost), abs(own.uncertain_rhs).sum(axis=0))
+    moves = whole.membership * whole.maximisers(size)  # each budget spent in full, a row each
+    reach = moves @ size
+    moves, totals = moves[reach > 0], (whole.membership * size)[reach > 0] / reach[reach > 0, None]
+    pooled = replace(
+        own,
+        uncertain_rhs=sp.csr_array(own.uncertain_rhs @ moves.T),
+        uncertain_cost=moves @ own.uncertain_cost,
+    )
+    slopes = best_slopes(pooled, decision, BudgetSet(len(moves), len(moves)), options)
+    return None if slopes is None else slopes @ totals

@@ -44,7 +44,7 @@ class Recourse:
         decision: cp.Variable,
         uncertain: cp.Variable,
     ) -> Self:
-        """Read a linear cvxpy model. Every variable but `decision` and `uncertain` belongs to the recourse."""
+        """Read a linear cvxpy model. Its other variables all belong to the recourse."""
         spare = cp.Variable(nonneg=True)  # so that there is a row and a column even with nothing to decide
         present = 0 * (cp.sum(decision) + cp.sum(uncertain) + spare)
         problem = cp.Problem(cp.Minimize(cost + present), list(constraints.values()))

@@ -26,7 +26,7 @@ def key_text(key: Key, data: Any) -> str:
 def set_value(data: dict[str, Any], key: str, value: Any) -> None:
     """Set `key` in plain case data. `[*]` stands for every entry that has the section named after it."""
     if not (parts := _PART.findall(key)) or not _set(data, parts, value, may_create=True):
-        raise InputError("matches nothing in the case", key)
+        raise InputError("matches nothing in the case; pick an entry by its name or its position from 1", key)
 
 
 def _set(data: Any, parts: list[tuple[str, str]], value: Any, *, may_create: bool) -> bool:

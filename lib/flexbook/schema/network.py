@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainSerializer, PlainValidator, TypeAdapter, model_validator
+from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, TypeAdapter, model_validator
 
 from flexbook.errors import InputError
 from flexbook.schema.spec import Spec
@@ -23,12 +23,22 @@ PhaseRatings = Annotated[
 ]
 
 
+def _near_one(ratio: float) -> float:
+    if not 0.5 <= ratio <= 1.5:
+        raise InputError(f"must be a ratio near 1, such as 1.025, not {ratio:g}")
+    return ratio
+
+
+NearOne = Annotated[Number, AfterValidator(_near_one)]
+PerUnitLimit = Annotated[NonNegative, Field(le=2)]
+
+
 class Voltage(Spec):
     """Per-unit magnitudes: the substation's, and the band for every other node."""
 
-    root: Positive | None = None
-    min: NonNegative | None = None
-    max: Positive | None = None
+    root: NearOne | None = None
+    min: PerUnitLimit | None = None
+    max: PerUnitLimit | None = None
 
     @model_validator(mode="after")
     def _band_in_order(self) -> Self:
@@ -58,7 +68,7 @@ class Network(Spec):
     """A feeder, either written out (`root`, `base_kv`, `lines`) or taken from a `source`."""
 
     root: Name | None = None
-    base_kv: Positive | None = None
+    base_kv: Annotated[Positive, Field(le=1500)] | None = None  # more would be volts
     lines: tuple[Line, ...] = ()
     voltage: Voltage = Voltage()
     hexagon: Literal["inscribed", "equal_area"] = "inscribed"
@@ -67,7 +77,7 @@ class Network(Spec):
     load_scale: NonNegativeSeries | None = None
     mvar_scale: Number | None = None
     line_limits: tuple[LineLimit, ...] = ()
-    taps: dict[Name, Positive] = Field(default_factory=dict)
+    taps: dict[Name, NearOne] = Field(default_factory=dict)
     max_mva_per_phase: PhaseRatings | None = None
 
     @model_validator(mode="after")

@@ -61,6 +61,8 @@ def _series(value: Any) -> float | StepValues:
         raise InputError("must be a number, or a list with one number a step; files are not read as series")
     if not _is_list(value):
         return _number(value)
+    if getattr(value, "ndim", 1) > 1:
+        raise InputError("must be one row or column of numbers, not a table")
     numbers = []
     for step, entry in enumerate(value, start=1):
         try:

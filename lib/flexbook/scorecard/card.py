@@ -36,10 +36,18 @@ class Scorecard:
         self._add(item, row, column, printed.text, ours, basis, verdict, note)
 
     def claim(
-        self, item: str, claim: str, holds: bool, *, basis: str, evidence: tuple[str, float], note: str = ""
+        self,
+        item: str,
+        claim: str,
+        holds: bool | None,
+        evidence: str,
+        ours: float | None,
+        basis: str,
+        note: str = "",
     ) -> None:
-        """Record whether a claim holds. `evidence` is the number that decides it, after its description."""
-        self._add(item, claim, evidence[0], "", evidence[1], basis, "holds" if holds else "fails", note)
+        """Record whether a claim holds (None: it cannot be tested). `evidence` says what `ours` measures."""
+        verdict = "unavailable" if holds is None else "holds" if holds else "fails"
+        self._add(item, claim, evidence, "", ours, basis, verdict, note)
 
     def table(self) -> pd.DataFrame:
         """The rows so far."""

@@ -49,6 +49,7 @@ class SolveOptions:
     solver: str = DEFAULT_SOLVER
     gap: float = DEFAULT_GAP
     deadline: float = math.inf  # on the clock of `time.monotonic`
+    interior_point: bool = False  # ask HiGHS for that method, where a vertex is not needed
 
     @classmethod
     def starting_now(
@@ -80,6 +81,8 @@ class SolveOptions:
         settings = dict(_ACCURACY.get(self.solver, {}))
         if self.deadline < math.inf:
             settings[time_name] = max(self.seconds_left, 1e-6)  # some solvers read 0 as no limit
+        if self.interior_point and self.solver == "HIGHS":
+            settings["highs_options"] = {"solver": "ipm", "run_crossover": "off"}
         if integer and gap_name:
             settings[gap_name] = self.gap
         return {nest: settings} if nest else settings

@@ -1,4 +1,4 @@
-"""A utility's day-ahead bid against the worst renewable output, after Sadeghi-Mobarakeh and others (2018)."""
+"""A utility's day-ahead bid against the worst renewable output, after Sadeghi-Mobarakeh and others."""
 
 from flexbook.studies.robust_bidding.case import RobustBiddingCase
 from flexbook.studies.robust_bidding.method import solve

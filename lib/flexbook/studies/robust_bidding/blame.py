@@ -24,7 +24,8 @@ def explain_infeasibility(
     reach_mwh = case.step_hours * most_mw(case.deferrable_loads, case.steps).sum(axis=1)
     for load, mwh in zip(case.deferrable_loads, reach_mwh, strict=True):
         if mwh < load.mwh - 1e-7:
-            return f"deferrable load '{load.name}' needs {load.mwh:g} MWh, but its window and max_mw allow {mwh:g}"
+            needs = f"deferrable load '{load.name}' needs {load.mwh:g} MWh"
+            return f"{needs}, but its window and max_mw allow only {mwh:g}"
     conflict = find_conflict(model.bid, model.bid_limits, recourses, met, options)
     days = [_described(model.utility, each) for each in conflict.realisations]
     needs = (

@@ -59,7 +59,7 @@ def _violated(
     margin: float,
     options: SolveOptions,
 ) -> np.ndarray | None:
-    """The scenarios in which network limits make the unconstrained bid dearer or infeasible; None if out of time."""
+    """By scenario: do network limits make the unconstrained bid dearer? None if time runs out."""
     shortfalls, bid, violated = model.utility.shortfalls, unconstrained.decision, []
     assert bid is not None
     for with_limits, without, usual in zip(limited, free, unconstrained.worst_cases, strict=True):

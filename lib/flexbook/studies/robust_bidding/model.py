@@ -5,7 +5,6 @@ from functools import cached_property
 import cvxpy as cp
 import numpy as np
 
-
 from flexbook.block import Block
 from flexbook.devices import deferrable_loads, uncertain_renewables
 from flexbook.devices.deferrable import most_mw
