@@ -2,9 +2,9 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from flexbook.devices import batteries, curtailable_loads
-from flexbook.devices.audit import battery_excess, curtailment_excess, stored_energy
-from flexbook.schema import Curtailment, Storage
+from flexbook.devices import batteries, curtailable_loads, deferrable_loads, uncertain_renewables
+from flexbook.devices.audit import battery_excess, curtailment_excess, deferrable_excess, stored_energy
+from flexbook.schema import Curtailment, DeferrableLoad, Storage, UncertainRenewable
 from flexbook.solver import optimise
 
 
@@ -65,3 +65,19 @@ def test_audit_measures_each_breach():
         [Curtailment(max_mw=1, max_mwh=1)], np.array([[1.5, 0.8]]), np.array([[2, 0.5]]), 1
     )
     assert (over["max_mw"][0], over["max_mwh"].max()) == (pytest.approx([0.5, 0.3]), pytest.approx(1.3))
+
+
+def test_deferrable_load_by_hand():
+    specs = [DeferrableLoad(name="a", mwh=1, window=[2, 4], max_mw=1.5), DeferrableLoad(name="b", mwh=1)]
+    block = deferrable_loads(specs, 4, step_hours=0.5)
+    best(block, [1, 4, 2, 3])
+    drawn = block.variables["mw"].value
+    assert drawn == pytest.approx(np.array([[0, 0, 1.5, 0.5], [2, 0, 0, 0]]))
+    over = deferrable_excess(specs, drawn[::-1] * 1.1, 0.5)
+    assert (over["window and max_mw"].max(), over["mwh"].max()) == pytest.approx((2.2, 0.1))
+
+
+def test_renewable_falls_short():
+    block = uncertain_renewables([UncertainRenewable(name="w", mw=[1, 2], deviation_mw=0.4)], 2)
+    block.variables["shortfall"].value = np.array([[1, 0.5]])
+    assert block.injection.value[0] == pytest.approx([0.6, 1.8])

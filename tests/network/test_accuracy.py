@@ -111,3 +111,10 @@ def test_light_load_agrees_closely_with_opendss(tmp_path, shape):
     assert abs(ac - unloaded).max() > 1e-3
     for linear in (full_load_flow(grid).voltage, model_voltage(grid)):
         assert abs(linear[:, 0] - ac).max() < 0.02 * abs(ac - unloaded).max()
+
+
+def test_ieee33_has_its_well_known_losses_and_lowest_voltage():
+    grid = build_grid(Network(source="ieee33"))
+    ac = opendss_power_flow(grid, *own_loads(grid))
+    assert (ac.losses_mw[0], ac.voltage.min()) == pytest.approx((0.2027, 0.9131), abs=1e-4)
+    assert grid.tree.nodes[ac.voltage.argmin()][0] == "18"

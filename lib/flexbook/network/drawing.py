@@ -28,7 +28,8 @@ def draw_feeder(
     for branch in feeder.branches:
         if all(bus in place for bus in branch.buses):
             x, y = zip(*(place[bus] for bus in branch.buses), strict=True)
-            axes.plot(x, y, color=plots.GREY, linewidth=0.7 * len(branch.phases[0]), zorder=1)
+            phases = 3 if feeder.balanced else len(branch.phases[0])
+            axes.plot(x, y, ".-", color=plots.GREY, linewidth=0.7 * phases, markersize=7, zorder=1)
     axes.scatter(*place[feeder.root], marker="*", s=220, color=plots.BLACK, label="substation", zorder=2)
     for order, (label, buses) in enumerate(groups.items()):
         axes.scatter(

@@ -33,7 +33,7 @@ def _rows_html(rows: Sequence[Row]) -> str:
     head = [("item", ""), *about, ("ours", NUMBER), ("basis", ""), ("verdict", ""), ("note", NUMBER)]
     body = [
         [
-            (row.item.replace(" ", "\xa0"), ""),
+            (row.item, "item"),
             (f"{row.row}, {row.column}" if printed else row.row, ""),
             (row.published, NUMBER) if printed else (row.column, ""),
             (_ours(row), NUMBER),

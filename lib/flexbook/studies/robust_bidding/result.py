@@ -87,7 +87,7 @@ class RobustBiddingResult(Result):
             raise self._no_answer()
         hours = self.case.step_hours
         figure, (prices, bids, trades) = plots.figure(3, height=6.3, sharex=True)
-        thin = {"color": plots.GREY, "linewidth": 0.8, "label": "real time, by scenario"}
+        thin: dict[str, Any] = {"color": plots.GREY, "linewidth": 0.8, "label": "real time, by scenario"}
         for day in self.worst_cases:
             plots.stairs(prices, day.real_time_price, hours, **thin)
             plots.stairs(trades, day.real_time_mw, hours, **thin)
