@@ -15,3 +15,4 @@ class Block:
     variables: dict[str, cp.Expression]
     constraints: dict[str, cp.Constraint]
     injection: cp.Expression
+    cost: cp.Expression | float = 0.0  # over the horizon

@@ -68,6 +68,14 @@ def legend_above(figure: "Figure", columns: int = 4) -> None:
     figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns)
 
 
+def label_panels(figure: "Figure", labels: list[str], columns: int = 4) -> None:
+    """Finish a column of panels on one time axis: a label for each, and one legend."""
+    for axes, label in zip(figure.axes, labels, strict=False):
+        axes.set_ylabel(label)
+        axes.label_outer()
+    legend_above(figure, columns)
+
+
 def actors(axes: "Axes", names: list[str], *, upward: list[str], downward: list[str]) -> None:
     """Sketch a chain of parties from top to bottom, with what passes up and down between neighbours."""
     for level, name in enumerate(names):

@@ -116,14 +116,6 @@ def stacked(key: str, tables: Mapping[Any, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(tables, names=[key]).reset_index(key).reset_index(drop=True)
 
 
-def listed_steps(steps: ArrayLike) -> str:
-    """Steps counted from 1, with runs joined: "steps 2, 5-7"."""
-    numbers = np.unique(np.asarray(steps))
-    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
-    text = ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
-    return f"step {text}" if len(numbers) == 1 else f"steps {text}"
-
-
 def _plain(value: float | None) -> float | None:
     """JSON has no NaN or infinity, and nobody wants to read -0.0."""
     if value is None or not math.isfinite(value):

@@ -33,7 +33,7 @@ def main(trace: str, root: str, library: str, *kernel_arguments: str) -> None:
 
     os.chdir(root)
     sys.addaudithook(note)
-    launch_new_instance([*kernel_arguments, "--log-level=ERROR"])
+    launch_new_instance([*kernel_arguments, "--log-level=CRITICAL"])
 
 
 if __name__ == "__main__":

@@ -1,8 +1,20 @@
 """Devices as blocks: data in; variables, named constraints and injection out."""
 
 from flexbook.devices.battery import batteries
+from flexbook.devices.block_utility import aggregator
 from flexbook.devices.curtailment import curtailable_loads
 from flexbook.devices.deferrable import deferrable_loads
-from flexbook.devices.renewable import uncertain_renewables
+from flexbook.devices.generator import generators
+from flexbook.devices.renewable import take_or_pay_renewables, uncertain_renewables
+from flexbook.devices.shedding import load_shedding
 
-__all__ = ["batteries", "curtailable_loads", "deferrable_loads", "uncertain_renewables"]
+__all__ = [
+    "aggregator",
+    "batteries",
+    "curtailable_loads",
+    "deferrable_loads",
+    "generators",
+    "load_shedding",
+    "take_or_pay_renewables",
+    "uncertain_renewables",
+]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flexbook.schema import Curtailment, DeferrableLoad, Storage, per_step
+from flexbook.schema import Aggregator, Curtailment, DeferrableLoad, Generator, Storage, per_step
 
 
 def _of(specs: Sequence[Storage], key: str) -> np.ndarray:
@@ -72,3 +72,53 @@ def deferrable_excess(
             outside = (step < spec.window[0]) | (step > spec.window[1])
             over_step[row, outside] = np.abs(drawn[row, outside])
     return {"window and max_mw": over_step, "mwh": off_energy}
+
+
+def aggregator_excess(specs: Sequence[Aggregator], drawn: np.ndarray, hours: float) -> dict[str, np.ndarray]:
+    over = {name: np.zeros_like(drawn) for name in ("mw", "min_mwh", "ramps")}
+    for row, (spec, mw) in enumerate(zip(specs, drawn, strict=True)):
+        most = sum(np.asarray(block.mw) for block in spec.blocks)
+        over["mw"][row] = np.maximum(mw - most, spec.min_mw - mw)
+        over["min_mwh"][row, -1] = spec.min_mwh - hours * mw.sum()
+        rise = np.diff(mw, prepend=spec.start_mw)
+        for change, limit in ((rise, spec.ramp_up_mw), (-rise, spec.ramp_down_mw)):
+            if limit is not None:
+                over["ramps"][row] = np.maximum(over["ramps"][row], change - limit)
+    return over
+
+
+def aggregator_utility(specs: Sequence[Aggregator], drawn: np.ndarray, hours: float) -> np.ndarray:
+    """What each aggregator's load is worth to it, with its best blocks filled first."""
+    worth, steps = np.zeros(len(specs)), drawn.shape[1]
+    for row, spec in enumerate(specs):
+        blocks = [zip(per_step(b.utility, steps), per_step(b.mw, steps), strict=True) for b in spec.blocks]
+        for left, in_step in zip(drawn[row], zip(*blocks, strict=True), strict=True):
+            for utility, size in sorted(in_step, reverse=True):
+                worth[row] += hours * utility * min(size, left)
+                left -= min(size, left)
+    return worth
+
+
+def generator_excess(specs: Sequence[Generator], output: np.ndarray, on: np.ndarray) -> dict[str, np.ndarray]:
+    over = {name: np.zeros_like(output) for name in ("mw", "ramp_mw", "min_up_steps and min_down_steps")}
+    for row, (spec, mw, state) in enumerate(zip(specs, output, on, strict=True)):
+        over["mw"][row] = np.maximum(mw - spec.max_mw * state, spec.min_mw * state - mw)
+        if spec.ramp_mw is not None:
+            over["ramp_mw"][row] = np.abs(np.diff(mw, prepend=spec.start_mw)) - spec.ramp_mw
+        for step in np.flatnonzero(np.diff(state, prepend=spec.start_mw > 0)):
+            held = state[step : step + (spec.min_up_steps if state[step] else spec.min_down_steps)]
+            over["min_up_steps and min_down_steps"][row, step] = (held != state[step]).sum()
+    return over
+
+
+def generator_cost(specs: Sequence[Generator], output: np.ndarray, on: np.ndarray, hours: float) -> float:
+    total = 0.0
+    for spec, mw, state in zip(specs, output, on, strict=True):
+        switches = np.diff(state, prepend=spec.start_mw > 0)
+        total += spec.start_cost * (switches > 0).sum() + spec.stop_cost * (switches < 0).sum()
+        total += hours * spec.running_cost * state.sum()
+        left = mw - spec.min_mw * state
+        for size, price in spec.cost_blocks:
+            total += hours * price * left.clip(0, size).sum()
+            left = left - size
+    return float(total)

@@ -21,7 +21,7 @@ HEXAGON_RADIUS = {"inscribed": 1.0, "equal_area": math.sqrt((math.pi / 3) / math
 
 def build_grid(network: Network, folder: Path = Path()) -> Grid:
     """The grid that `network` describes. A relative `source` is looked for in `folder`."""
-    feeder = _inline_feeder(network) if network.source is None else _source_feeder(network.source, folder)
+    feeder = _inline_feeder(network) if network.source is None else source_feeder(network.source, folder)
     feeder = replace(
         feeder,
         branches=_with_taps(feeder, network.taps),
@@ -44,6 +44,17 @@ def source_loads(grid: Grid, network: Network) -> np.ndarray:
     return mva.real + 1j * mva.imag * (1.0 if network.mvar_scale is None else network.mvar_scale)
 
 
+def inline_buses(network: Network) -> list[str]:
+    """The buses of the lines written in a case, which must include its root."""
+    root = str(network.root)
+    buses = list(dict.fromkeys(bus for line in network.lines for bus in (line.from_, line.to))) or [root]
+    if root not in buses:
+        raise InputError(
+            f"unknown bus '{root}', which is on no line; {suggestion(root, buses)}", "network", "root"
+        )
+    return buses
+
+
 def _inline_feeder(network: Network) -> Feeder:
     assert network.root is not None and network.base_kv is not None
     branches = tuple(
@@ -56,14 +67,11 @@ def _inline_feeder(network: Network) -> Feeder:
         )
         for line in network.lines
     )
-    buses = list(dict.fromkeys(bus for branch in branches for bus in branch.buses)) or [network.root]
-    if network.root not in buses:
-        cause = f"unknown bus '{network.root}', which is on no line; {suggestion(network.root, buses)}"
-        raise InputError(cause, "network", "root")
+    buses = inline_buses(network)
     return Feeder("inline", network.root, BALANCED, dict.fromkeys(buses, network.base_kv), branches)
 
 
-def _source_feeder(source: str, folder: Path) -> Feeder:
+def source_feeder(source: str, folder: Path) -> Feeder:
     if source.lower() in BUNDLED_FEEDERS:
         return read_bundled_feeder(source.lower())
     if not source.lower().endswith(".dss"):

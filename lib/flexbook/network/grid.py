@@ -1,6 +1,6 @@
 """A feeder ready for a model: hung from its root, with the limits that a case puts on it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -43,12 +43,9 @@ class Grid:
 
     def find_bus(self, bus: str | None, *key: str | int) -> str:
         """The grid's name for a bus that a case names at `key`."""
-        if bus is None:
-            raise InputError("is required when the case has a network", *key)
-        for name in (bus,) if self.feeder.balanced else (bus, bus.lower()):  # OpenDSS ignores letter case
-            if name in self.phases:
-                return name
-        raise InputError(f"unknown bus '{bus}'; {suggestion(bus, list(self.phases))}", *key)
+        if bus is not None and not self.feeder.balanced and bus.lower() in self.phases:
+            return bus.lower()  # OpenDSS ignores letter case
+        return known_bus(bus, self.phases, *key)
 
     def site(self, bus: str | None, phase: str | None = None, key: Key = ()) -> Site:
         """One phase of a bus or, with none named, all of its phases in equal shares."""
@@ -87,6 +84,14 @@ class Grid:
             [bank.mva for bank in capacitors]
         )
         return self.placement(sites) @ mva + fixed[:, None]
+
+
+def known_bus(bus: str | None, buses: Collection[str], *key: str | int) -> str:
+    if bus is None:
+        raise InputError("is required when the case has a network", *key)
+    if bus not in buses:
+        raise InputError(f"unknown bus '{bus}'; {suggestion(bus, list(buses))}", *key)
+    return bus
 
 
 def site_on(grid: Grid | None, bus: str | None, phase: str | None, key: Key) -> Site:

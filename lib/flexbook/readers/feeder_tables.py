@@ -10,7 +10,7 @@ import numpy as np
 from flexbook.bundled import DATA
 from flexbook.schema.feeder import Branch, Feeder, Shunt, Site
 
-BUNDLED_FEEDERS = ("ieee33", "ieee123")
+BUNDLED_FEEDERS = ("ieee6", "ieee33", "ieee123")
 
 
 @cache
@@ -43,7 +43,8 @@ def _branch(row: dict[str, str]) -> Branch:
     impedance[np.tril_indices(count)] = resistance + 1j * reactance
     impedance += np.tril(impedance, -1).T
     kind: Literal["line", "transformer"] = "transformer" if row["kind"] == "transformer" else "line"
-    return Branch(row["name"], kind, (row["from"], row["to"]), (row["phases"], row["phases"]), impedance)
+    ends, phases = (row["from"], row["to"]), (row["phases"], row["phases"])
+    return Branch(row["name"], kind, ends, phases, impedance, max_mw=float(row.get("max_mw", "inf")))
 
 
 def _shunt(row: dict[str, str]) -> Shunt:

@@ -1,6 +1,6 @@
-"""Shrink an infeasible set of realisations to a conflict that a person can read."""
+"""Shrink an infeasible model to a conflict that a person can read."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -35,6 +35,33 @@ def irreducible(items: list[Item], conflict: Callable[[list[Item]], bool]) -> li
         return needed(kept + from_late, early, bool(from_late)) + from_late
 
     return needed([], items, True)
+
+
+def conflicting_entries(
+    constraints: Mapping[str, cp.Constraint], options: SolveOptions, given: Sequence[cp.Constraint] = ()
+) -> list[tuple[str, int]]:
+    """Entries of named constraints, counted by column, that conflict with each other and with `given`.
+
+    Empty if no conflict is proven. Whole constraints are dropped first, since that is much quicker.
+    """
+
+    def infeasible(entries: list[tuple[str, int]]) -> bool:
+        parts = []
+        for name in dict(entries):
+            chosen = cp.vec(constraints[name].expr, order="F")[[entry for n, entry in entries if n == name]]
+            parts.append(
+                chosen == 0 if isinstance(constraints[name], cp.constraints.Equality) else chosen <= 0
+            )
+        return optimise(cp.Minimize(0), [*given, *parts], options).status == "infeasible"
+
+    def whole(names: list[str]) -> list[tuple[str, int]]:
+        return [(name, entry) for name in names for entry in range(constraints[name].size)]
+
+    if not infeasible(whole(list(constraints))):
+        return []
+    return irreducible(
+        whole(irreducible(list(constraints), lambda names: infeasible(whole(names)))), infeasible
+    )
 
 
 def find_conflict(

@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from flexbook.errors import InputError
+from flexbook.reformulations.linear_form import LinearForm
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,48 +47,37 @@ class Recourse:
     ) -> Self:
         """Read a linear cvxpy model. Its other variables all belong to the recourse."""
         spare = cp.Variable(nonneg=True)  # so that there is a row and a column even with nothing to decide
-        present = 0 * (cp.sum(decision) + cp.sum(uncertain) + spare)
-        problem = cp.Problem(cp.Minimize(cost + present), list(constraints.values()))
+        problem = cp.Problem(cp.Minimize(cost + 0 * spare), list(constraints.values()))
         own = [v for v in problem.variables() if v is not decision and v is not uncertain]
         if not problem.is_lp() or any(v.attributes["boolean"] or v.attributes["integer"] for v in own):
             raise InputError("a recourse must be a linear program, in the decision and the uncertainty too")
-        data, _, inverse = problem.get_problem_data(cp.HIGHS)
-        compiled, width = data[cp.settings.PARAM_PROB], len(data["c"])
-
-        def place(variable: cp.Variable) -> np.ndarray:
-            return compiled.var_id_to_col[variable.id] + np.arange(variable.size)
-
-        y, w = place(decision), place(uncertain)
+        form = LinearForm.of(cost, constraints, keep=[decision, uncertain, spare])
+        y, w, width = form.columns[decision.id], form.columns[uncertain.id], len(form.cost)
         x = np.setdiff1d(np.arange(width), np.concatenate([y, w]))
 
-        # cvxpy gives A z <= b, equalities first, and the variables' own bounds apart.
-        name_of = {constraint.id: name for name, constraint in constraints.items()}
-        names = [name_of.get(each.id, "") for each in compiled.constraints for _ in range(each.size)]
-        entries = [entry for each in compiled.constraints for entry in range(each.size)]
-        blocks, limits = [-sp.csr_array(data["A"])], [-data["b"]]
-        for sign, bounds in ((1, data["lower_bounds"]), (-1, data["upper_bounds"])):
-            if bounds is not None:
-                bounded = x[np.isfinite(bounds[x])]
-                blocks.append(sign * sp.eye_array(width, format="csr")[bounded])
-                limits.append(sign * bounds[bounded])
+        blocks, limits = [form.matrix], [form.rhs]
+        for sign, bounds in ((1, form.lower), (-1, form.upper)):  # the variables' own bounds become rows
+            bounded = x[np.isfinite(bounds[x])]
+            blocks.append(sign * sp.eye_array(width, format="csr")[bounded])
+            limits.append(sign * bounds[bounded])
         rows, rhs = sp.vstack(blocks, format="csr"), np.concatenate(limits)
         scale = abs(rows).max(axis=1).toarray()
         scale[scale == 0] = 1
-        rows, unnamed = sp.diags_array(1 / scale, format="csr") @ rows, len(rhs) - len(names)
+        rows, unnamed = sp.diags_array(1 / scale, format="csr") @ rows, len(rhs) - len(form.rhs)
         return cls(
-            cost=data["c"][x],
-            decision_cost=data["c"][y],
-            uncertain_cost=data["c"][w],
-            constant=float(inverse[-1][cp.settings.OFFSET]),
+            cost=form.cost[x],
+            decision_cost=form.cost[y],
+            uncertain_cost=form.cost[w],
+            constant=form.constant,
             matrix=rows[:, x],
             rhs=rhs / scale,
             decision_rhs=-rows[:, y],
             uncertain_rhs=-rows[:, w],
-            equal=np.arange(len(rhs)) < data["dims"].zero,
-            names=np.array(names + [""] * unnamed, dtype=str),
-            entries=np.array(entries + [0] * unnamed, dtype=int),
+            equal=np.pad(form.equal, (0, unnamed)),
+            names=np.pad(form.names, (0, unnamed), constant_values=""),
+            entries=np.pad(form.entries, (0, unnamed)),
             scale=scale,
-            columns={variable.id: np.searchsorted(x, place(variable)) for variable in own},
+            columns={variable.id: np.searchsorted(x, form.columns[variable.id]) for variable in own},
         )
 
     def with_rows(self, rows: np.ndarray) -> Self:

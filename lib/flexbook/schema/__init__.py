@@ -2,26 +2,33 @@
 
 from flexbook.schema.case import Case
 from flexbook.schema.devices import (
+    Aggregator,
     Battery,
     Curtailment,
     DeferrableLoad,
+    Generator,
     Load,
+    PaidRenewable,
     Renewable,
     Storage,
     UncertainRenewable,
 )
-from flexbook.schema.network import Line, LineLimit, Network, Voltage
+from flexbook.schema.network import DcNetwork, Line, LineLimit, Network, Voltage
 from flexbook.schema.values import per_step
 
 __all__ = [
+    "Aggregator",
     "Battery",
     "Case",
     "Curtailment",
+    "DcNetwork",
     "DeferrableLoad",
+    "Generator",
     "Line",
     "LineLimit",
     "Load",
     "Network",
+    "PaidRenewable",
     "Renewable",
     "Storage",
     "UncertainRenewable",

@@ -1,12 +1,23 @@
 """The sections of a case that describe loads and devices."""
 
-from typing import Self
+from itertools import pairwise
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from flexbook.errors import InputError
 from flexbook.schema.spec import Spec
-from flexbook.schema.values import Name, NonNegative, NonNegativeSeries, PositiveShare, Series, Share, Span
+from flexbook.schema.values import (
+    Name,
+    NonNegative,
+    NonNegativeSeries,
+    Number,
+    PositiveShare,
+    Series,
+    Share,
+    Span,
+    WholeNumber,
+)
 
 
 class Load(Spec):
@@ -80,3 +91,83 @@ class DeferrableLoad(Spec):
     window: Span | None = None
     max_mw: NonNegativeSeries | None = None
     power_factor: PositiveShare = 1.0
+
+
+class PaidRenewable(Renewable):
+    """A renewable whose available output is paid for at `price`, whether it is used or not."""
+
+    price: Series = 0.0
+
+
+class CostBlock(Spec):
+    mw: NonNegative
+    price: Number
+
+
+class Generator(Spec):
+    """A unit that is on or off. `running_cost` covers its output up to `min_mw`."""
+
+    name: Name
+    bus: Name | None = None
+    min_mw: NonNegative = 0.0
+    max_mw: NonNegative
+    price: Number | None = None
+    blocks: tuple[CostBlock, ...] = ()
+    running_cost: Number = 0.0
+    start_cost: NonNegative = 0.0
+    stop_cost: NonNegative = 0.0
+    ramp_mw: NonNegative | None = None
+    min_up_steps: Annotated[WholeNumber, Field(ge=1)] = 1
+    min_down_steps: Annotated[WholeNumber, Field(ge=1)] = 1
+    start_mw: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _terms_agree(self) -> Self:
+        for key in ("min_mw", "start_mw"):
+            if getattr(self, key) > self.max_mw:
+                raise InputError(f"{getattr(self, key):g} is above max_mw, {self.max_mw:g}", key)
+        room, covered = self.max_mw - self.min_mw, sum(block.mw for block in self.blocks)
+        if self.price is not None and self.blocks:
+            raise InputError("cannot be given beside `price`", "blocks")
+        if self.price is None and not self.blocks and room > 0:
+            raise InputError("is required, unless the generator has `blocks`", "price")
+        if self.blocks and covered < room - 1e-9:
+            raise InputError(f"cover {covered:g} MW, but there are {room:g} from min_mw to max_mw", "blocks")
+        if any(low.price > high.price for low, high in pairwise(self.blocks)):
+            raise InputError("must not fall in price, since the cheapest would be used first", "blocks")
+        return self
+
+    @property
+    def cost_blocks(self) -> list[tuple[float, float]]:
+        """The MW and the price of each block from `min_mw` up to `max_mw`."""
+        room, blocks = self.max_mw - self.min_mw, []
+        for block in self.blocks:
+            blocks.append((min(block.mw, room), block.price))
+            room -= blocks[-1][0]
+        return blocks or [(room, self.price or 0.0)]
+
+
+class UtilityBlock(Spec):
+    """Up to `mw` of demand, each MWh of which is worth `utility` to its user."""
+
+    mw: NonNegativeSeries
+    utility: Series
+
+
+class Aggregator(Spec):
+    """Flexible demand that picks its own schedule, given a price."""
+
+    name: Name
+    bus: Name | None = None
+    blocks: tuple[UtilityBlock, ...]
+    min_mwh: NonNegative = 0.0
+    min_mw: NonNegativeSeries = 0.0
+    ramp_up_mw: NonNegative | None = None
+    ramp_down_mw: NonNegative | None = None
+    start_mw: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _has_blocks(self) -> Self:
+        if not self.blocks:
+            raise InputError("needs at least one block", "blocks")
+        return self

@@ -4,6 +4,7 @@ Phases are the letters a, b and c. A balanced feeder has the single phase `BALAN
 three-phase totals, and has line-to-line voltage bases; any other has line-to-neutral bases.
 """
 
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -33,6 +34,7 @@ class Branch:
     buses: tuple[str, str]
     phases: tuple[str, str]
     impedance_ohm: np.ndarray  # complex, conductor by conductor, referred to the first bus
+    max_mw: float = math.inf  # a rating that the source itself gives
     tap: float = 1.0  # second bus over first
     nameplate_ratio: float = 1.0  # of the rated voltages, each in per unit of its bus
     reversed_conductors: tuple[int, ...] = ()  # half a cycle out, as the second leg of a centre tap is

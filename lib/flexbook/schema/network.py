@@ -1,7 +1,7 @@
 """The `network` section of a case."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, TypeAdapter, model_validator
 
@@ -67,6 +67,8 @@ class Line(LineLimit):
 class Network(Spec):
     """A feeder, either written out (`root`, `base_kv`, `lines`) or taken from a `source`."""
 
+    inline_needs: ClassVar[tuple[str, ...]] = ("root", "base_kv")
+
     root: Name | None = None
     base_kv: Annotated[Positive, Field(le=1500)] | None = None  # more would be volts
     lines: tuple[Line, ...] = ()
@@ -88,7 +90,7 @@ class Network(Spec):
         if self.source is None:
             for key in given("load_scale", "mvar_scale", "line_limits", "taps", "max_mva_per_phase"):
                 raise InputError("applies only to a network with a `source`", key)
-            for key in ("root", "base_kv"):
+            for key in self.inline_needs:
                 if not given(key):
                     raise InputError("is required, unless the network has a `source`", key)
         else:
@@ -97,3 +99,21 @@ class Network(Spec):
             if self.mvar_scale is not None and self.load_scale is None:
                 raise InputError("scales the source's loads, which only `load_scale` adds", "mvar_scale")
         return self
+
+
+class DcLine(Line):
+    """A line under DC flow, where only the reactance matters."""
+
+    r_ohm: NonNegative = 0.0
+    x_ohm: Positive
+
+
+class DcNetwork(Network):
+    """A network for DC flow, which may be meshed."""
+
+    inline_needs: ClassVar[tuple[str, ...]] = ("root",)
+    refused: ClassVar[dict[str, str]] = dict.fromkeys(
+        ("hexagon", "taps", "max_mva_per_phase"), "has no meaning under DC flow, which this study uses"
+    )
+
+    lines: tuple[DcLine, ...] = ()

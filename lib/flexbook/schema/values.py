@@ -6,6 +6,7 @@ from numbers import Integral
 from typing import Annotated, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator
 
 from flexbook.errors import InputError
@@ -160,3 +161,11 @@ ScenarioSeries = Annotated[
     PlainSerializer(lambda series: np.asarray(series).tolist()),
 ]
 NonNegativeScenarioSeries = Annotated[ScenarioSeries, AfterValidator(_not_negative)]
+
+
+def listed_steps(steps: ArrayLike) -> str:
+    """Steps counted from 1, with runs joined: "steps 2, 5-7"."""
+    numbers = np.unique(np.asarray(steps))
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+    text = ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+    return f"step {text}" if len(numbers) == 1 else f"steps {text}"

@@ -10,7 +10,7 @@ import cvxpy as cp
 import numpy as np
 
 from flexbook.network import LazyLimits
-from flexbook.result import listed_steps
+from flexbook.schema.values import listed_steps
 from flexbook.solver import SolveOptions, optimise
 from flexbook.studies.economic_bidding.model import NO_EXPORT, Day, build_day, lazy_limits
 from flexbook.studies.economic_bidding.portfolio import Portfolio, Resource

@@ -6,7 +6,6 @@ import numpy as np
 from pydantic import model_validator
 
 from flexbook.errors import InputError
-from flexbook.result import listed_steps
 from flexbook.schema import Battery, Case, Curtailment, Load, Network, Storage, per_step
 from flexbook.schema.spec import Spec
 from flexbook.schema.values import Name, NonNegative, Series, Span
@@ -69,8 +68,7 @@ class EconomicBiddingCase(Case):
 
     @model_validator(mode="after")
     def _prices_in_order(self) -> Self:
-        if (crossed := np.flatnonzero(self.price("min_price") > self.price("max_price"))).size:
-            raise InputError(f"is above max_price in {listed_steps(crossed + 1)}", "market", "min_price")
+        self._at_most(self.market.min_price, self.market.max_price, "max_price", "market", "min_price")
         return self
 
     def price(self, key: str) -> np.ndarray:

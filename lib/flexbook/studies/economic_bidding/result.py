@@ -9,7 +9,8 @@ import pandas as pd
 from flexbook import plots
 from flexbook.errors import InputError
 from flexbook.network import opendss_power_flow
-from flexbook.result import TOLERANCE, Result, listed_steps, stacked, step_table
+from flexbook.result import TOLERANCE, Result, stacked, step_table
+from flexbook.schema.values import listed_steps
 from flexbook.solver import Outcome
 from flexbook.studies.economic_bidding.case import DAYS
 from flexbook.studies.economic_bidding.checks import check_schedules
@@ -85,12 +86,7 @@ class EconomicBiddingResult(Result):
             axes[2].axhline(
                 portfolio.grid.min_voltage, color=plots.BLACK, linestyle=":", label="voltage limit"
             )
-        for panel, label in zip(
-            axes, ["Price (per MWh)", "Purchase (MW)", "Lowest voltage (pu)"], strict=False
-        ):
-            panel.set_ylabel(label)
-            panel.label_outer()
-        plots.legend_above(figure, columns=5)
+        plots.label_panels(figure, ["Price (per MWh)", "Purchase (MW)", "Lowest voltage (pu)"], columns=5)
         return figure
 
 

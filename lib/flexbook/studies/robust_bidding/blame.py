@@ -9,7 +9,7 @@ from flexbook.devices.deferrable import most_mw
 from flexbook.reformulations import Recourse
 from flexbook.reformulations.conflict import Conflict, find_conflict
 from flexbook.reformulations.master import Realisation
-from flexbook.result import listed_steps
+from flexbook.schema.values import listed_steps
 from flexbook.solver import SolveOptions
 from flexbook.studies.robust_bidding.model import EXCHANGE, FEEDER, Model
 from flexbook.studies.robust_bidding.utility import Utility

@@ -2,12 +2,10 @@
 
 from typing import ClassVar, Literal, Self
 
-import numpy as np
 from pydantic import model_validator
 
 from flexbook.errors import InputError
-from flexbook.result import listed_steps
-from flexbook.schema import DeferrableLoad, UncertainRenewable, per_step
+from flexbook.schema import DeferrableLoad, UncertainRenewable
 from flexbook.schema.scenarios import ScenarioCase, ScenarioLoad, ScenarioNetwork
 from flexbook.schema.spec import Spec
 from flexbook.schema.values import NonNegative, NonNegativeSeries, ScenarioSeries, Series
@@ -62,7 +60,3 @@ class RobustBiddingCase(ScenarioCase):
                 cause = f"ends at step {load.window[1]}, but the case has {self.steps} steps"
                 raise InputError(cause, "deferrable_loads", position, "window")
         return self
-
-    def _at_most(self, series: Series, limit: Series, limit_name: str, *key: str | int) -> None:
-        if (over := np.flatnonzero(per_step(series, self.steps) > per_step(limit, self.steps))).size:
-            raise InputError(f"is above {limit_name} in {listed_steps(over + 1)}", *key)

@@ -96,14 +96,7 @@ class RobustBiddingResult(Result):
         )
         for key, style in BID_STYLES.items():
             plots.stairs(bids, self.series[key], hours, **style)
-        for axes, label in (
-            (prices, "Price (per MWh)"),
-            (bids, "Bid (MW)"),
-            (trades, "Real-time purchase (MW)"),
-        ):
-            axes.set_ylabel(label)
-            axes.label_outer()
-        plots.legend_above(figure)
+        plots.label_panels(figure, ["Price (per MWh)", "Bid (MW)", "Real-time purchase (MW)"])
         return figure
 
 

@@ -1,0 +1,107 @@
+"""Lossless DC power flow on a network that may be meshed."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from flexbook.errors import InputError
+from flexbook.network.build import inline_buses, source_feeder
+from flexbook.network.grid import known_bus
+from flexbook.schema.feeder import Shunt
+from flexbook.schema.network import DcNetwork, LineLimit
+
+
+@dataclass(frozen=True, eq=False)
+class DcGrid:
+    """Buses, of which the first is the root, and lines. A line's flow runs from its first end to its second."""
+
+    buses: list[str]
+    ends: np.ndarray  # lines by 2, as positions in `buses`
+    x_ohm: np.ndarray
+    max_mw: np.ndarray  # infinite where there is no limit
+    loads: tuple[Shunt, ...] = ()  # the source's own
+
+    def position(self, bus: str | None, *key: str | int) -> int:
+        return self.buses.index(known_bus(bus, self.buses, *key))
+
+    @property
+    def limited(self) -> np.ndarray:
+        return np.flatnonzero(np.isfinite(self.max_mw))
+
+    def line_name(self, line: int) -> str:
+        return "-".join(self.buses[end] for end in self.ends[line])
+
+    @cached_property
+    def shift_factors(self) -> np.ndarray:
+        """Limited lines by buses: the flow for 1 MW injected at a bus and taken out at the root."""
+        lines, factors = len(self.ends), np.zeros((len(self.limited), len(self.buses)))
+        if self.limited.size:
+            places = (np.repeat(np.arange(lines), 2), self.ends.ravel())
+            incidence = sp.csr_array((np.tile([1.0, -1.0], lines), places), shape=(lines, len(self.buses)))[
+                :, 1:
+            ]
+            by_angle = sp.diags_array(1 / self.x_ohm, format="csr") @ incidence
+            factors[:, 1:] = (
+                splu((incidence.T @ by_angle).tocsc()).solve(by_angle[self.limited].T.toarray()).T
+            )
+        return factors
+
+    def flows(self, injection_mw: np.ndarray) -> np.ndarray:
+        """Lines by steps, from the bus angles. This is the check on `shift_factors`, and does not use them."""
+        admittance = np.zeros((len(self.buses), len(self.buses)))
+        for (one, other), x in zip(self.ends, self.x_ohm, strict=True):
+            admittance[np.ix_([one, other], [one, other])] += np.array([[1, -1], [-1, 1]]) / x
+        angle = np.zeros(injection_mw.shape)
+        angle[1:] = np.linalg.solve(admittance[1:, 1:], injection_mw[1:])
+        return (angle[self.ends[:, 0]] - angle[self.ends[:, 1]]) / self.x_ohm[:, None]
+
+
+def build_dc_grid(network: DcNetwork, folder: Path = Path()) -> DcGrid:
+    """The grid that `network` describes. Resistance, voltages and reactive power play no part."""
+    loads: tuple[Shunt, ...] = ()
+    if network.source is None:
+        root, named = str(network.root), inline_buses(network)
+        lines = [((line.from_, line.to), line.x_ohm, _most_mw(line)) for line in network.lines]
+    else:
+        feeder = source_feeder(network.source, folder)
+        if not feeder.balanced:
+            raise InputError(
+                f"{feeder.name} is three-phase, and DC flow needs a balanced one", "network", "source"
+            )
+        root, named, loads = feeder.root, list(feeder.base_kv), feeder.loads
+        lines = [(b.buses, b.impedance_ohm[0, 0].imag, b.max_mw) for b in feeder.branches]
+    buses = list(dict.fromkeys([root, *named]))
+    for position, ((one, other), _, _) in enumerate(lines):
+        if one == other:
+            raise InputError(f"joins bus {one} to itself", "network", "lines", position)
+    ends = np.array([[buses.index(bus) for bus in line[0]] for line in lines], dtype=int).reshape(-1, 2)
+    grid = DcGrid(
+        buses, ends, np.array([line[1] for line in lines]), np.array([line[2] for line in lines]), loads
+    )
+
+    for position, limit in enumerate(network.line_limits):
+        key = ("network", "line_limits", position)
+        pair = sorted([grid.position(limit.from_, *key, "from"), grid.position(limit.to, *key, "to")])
+        if not (between := (np.sort(ends) == pair).all(axis=1)).any():
+            raise InputError(f"no line joins buses {limit.from_} and {limit.to}", *key)
+        if math.isfinite(most := _most_mw(limit)):
+            grid.max_mw[between] = most
+    _, part = connected_components(
+        sp.csr_array((np.ones(len(ends)), tuple(ends.T)), shape=(len(buses),) * 2), False
+    )
+    if cut_off := [bus for bus, label in zip(buses, part, strict=True) if label != part[0]]:
+        cause = (
+            f"the network has an island: no path joins the root, bus {root}, to bus {', '.join(cut_off[:6])}"
+        )
+        raise InputError(cause, "network", "lines")
+    return grid
+
+
+def _most_mw(limit: LineLimit) -> float:
+    return min((most for most in (limit.max_mw, limit.max_mva) if most is not None), default=math.inf)
