@@ -121,6 +121,17 @@ def test_what_the_helper_cannot_take():
         solve_robust(y, y, [], [recourse], BudgetSet(3, 1))
 
 
+def test_a_recourse_may_share_only_the_decision():
+    y, spare, w = cp.Variable(), cp.Variable(nonneg=True), cp.Variable((2, 3))
+    recourse = Recourse.from_model(0 * y, {"cover": y + spare >= cp.sum(w)}, decision=y, uncertain=w)
+    with pytest.raises(InputError, match="is in both stages"):
+        solve_robust(y, y + 2 * spare, [y >= 0], [recourse], BudgetSet((2, 3), 1))
+    with pytest.raises(InputError, match="shape"):
+        solve_robust(y, y, [], [recourse], BudgetSet((3, 2), 1, axis=0))
+    with pytest.raises(InputError, match="plain cvxpy Variable"):
+        Recourse.from_model(y, {}, decision=y, uncertain=spare)
+
+
 def test_irreducible_keeps_just_the_culprits():
     assert irreducible(list(range(40)), lambda part: {3, 17, 38} <= set(part)) == [3, 17, 38]
     assert irreducible([1, 2], lambda part: True) == []

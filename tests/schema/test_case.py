@@ -19,7 +19,7 @@ CASE = flexbook.example("economic-bidding", "rising-bid")
         ("loads[town].mw", [1], "has 1 values"),
         ("loads[town].mw", [1, float("nan"), 2], "step 2 must be a finite number, not NaN"),
         ("loads[town].mw", [1, None, 2], "step 2 must be a number, not an empty value"),
-        ("loads[town].mw", [[1, 2, 3]], "step 1 must be a number, not a list"),
+        ("loads[town].mw", [[1, 2, 3]], "must be a single list"),
         ("loads[town].mw", True, "must be a finite number, not true"),
         ("loads[town].mw", 1e30, "too large"),
         ("loads[town].mw", {"file": "a.csv"}, "files are not read"),

@@ -64,7 +64,7 @@ def test_gap_is_of_the_objective_with_its_constant():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"solver": "higs"}, "not installed; did you mean 'HIGHS'"),
+        ({"solver": "higs"}, "not installed; the choices are .*HIGHS"),
         ({"gap": -1}, "gap"),
         ({"gap": float("nan")}, "gap"),
         ({"time_limit": 0}, "time limit"),

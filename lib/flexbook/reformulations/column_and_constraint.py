@@ -1,7 +1,7 @@
 """Column-and-constraint generation for two-stage robust problems, after Zeng and Zhao (2013)."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -51,7 +51,7 @@ class RobustSolution:
 def solve_robust(
     decision: cp.Variable,
     cost: cp.Expression,
-    constraints: Iterable[cp.Constraint],
+    constraints: Iterable[cp.Constraint] | Mapping[str, cp.Constraint],
     recourses: Sequence[Recourse],
     uncertainty: BudgetSet,
     probabilities: Sequence[float] | None = None,
@@ -65,10 +65,18 @@ def solve_robust(
     weights = np.array([1.0] if probabilities is None else probabilities, dtype=float)
     if len(weights) != len(recourses) or (weights <= 0).any() or abs(weights.sum() - 1) > 1e-5:
         raise InputError("must be positive and sum to 1, with one for each recourse", "probabilities")
-    if any(len(own.uncertain_cost) != uncertainty.size for own in recourses):
+    if any(own.uncertain_shape != uncertainty.shape for own in recourses):
         raise InputError("must have the shape of the recourse's uncertain variable", "uncertainty")
+    constraints = list(constraints.values() if isinstance(constraints, Mapping) else constraints)
+    cost = cp.Constant(0.0) + cost
+    for variable in cp.Problem(cp.Minimize(cost), constraints).variables():
+        if any(variable.id in own.columns for own in recourses):
+            cause = (
+                f"{variable.name()} is in both stages; a recourse may share only `decision` with the first"
+            )
+            raise InputError(cause)
     problem = _Problem(
-        decision, cost, list(constraints), recourses, uncertainty, weights, options or SolveOptions()
+        decision, cost, constraints, recourses, uncertainty, weights, options or SolveOptions()
     )
     solution = problem.solve()
     if solution.status != "unbounded":
@@ -125,7 +133,11 @@ class _Problem:
             log, columns=_LOG_COLUMNS, index=pd.RangeIndex(1, len(log) + 1, name="iteration")
         )
         stalled = "rounding errors stopped the search" if master.solved else master.reason
-        reason = "" if status != "no_solution" else OUT_OF_TIME if self.options.seconds_left <= 0 else stalled
+        reason = {
+            "no_solution": OUT_OF_TIME if self.options.seconds_left <= 0 else stalled,
+            "infeasible": "no decision has a recourse at all of `realisations`",
+            "unbounded": "the cost can be lowered without limit",
+        }.get(status, "")
         lower = min(lower, best.upper_bound)
         return replace(
             best, status=status, lower_bound=lower, realisations=tuple(met), log=table, reason=reason

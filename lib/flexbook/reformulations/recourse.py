@@ -34,7 +34,8 @@ class Recourse:
     names: np.ndarray  # the constraint that each row came from; "" for a variable's own bound
     entries: np.ndarray  # and which entry of it, counted by column
     scale: np.ndarray  # what each row was divided by
-    columns: dict[int, np.ndarray]  # by the id of each variable
+    columns: dict[int, np.ndarray]  # by the id of each of its own variables
+    uncertain_shape: tuple[int, ...]
 
     @classmethod
     def from_model(
@@ -46,6 +47,12 @@ class Recourse:
         uncertain: cp.Variable,
     ) -> Self:
         """Read a linear cvxpy model. Its other variables all belong to the recourse."""
+        if not isinstance(constraints, Mapping):
+            raise InputError("must be a dictionary, so that each has a name", "constraints")
+        if not isinstance(decision, cp.Variable):
+            raise InputError("must be one cvxpy Variable, which holds all that the recourse sees", "decision")
+        if not isinstance(uncertain, cp.Variable) or any(uncertain.attributes.values()):
+            raise InputError("must be a plain cvxpy Variable, since only its set limits it", "uncertain")
         spare = cp.Variable(nonneg=True)  # so that there is a row and a column even with nothing to decide
         problem = cp.Problem(cp.Minimize(cost + 0 * spare), list(constraints.values()))
         own = [v for v in problem.variables() if v is not decision and v is not uncertain]
@@ -78,6 +85,7 @@ class Recourse:
             entries=np.pad(form.entries, (0, unnamed)),
             scale=scale,
             columns={variable.id: np.searchsorted(x, form.columns[variable.id]) for variable in own},
+            uncertain_shape=uncertain.shape,
         )
 
     def with_rows(self, rows: np.ndarray) -> Self:

@@ -65,7 +65,7 @@ class ScenarioCase(Case):
         """The case with only this scenario, counted from 1. None will do if the scenarios are all alike."""
         count = len(self.probabilities)
         if scenario is not None and scenario not in range(1, count + 1):
-            raise InputError(f"must be a whole number from 1 to {count}, not {scenario}", "scenario")
+            raise InputError(f"must be a whole number from 1 to {count}, not {scenario!r}", "scenario")
         data = self.to_dict() | {"scenarios": None}
         for key, value in self.walk():
             if isinstance(value, ScenarioValues):

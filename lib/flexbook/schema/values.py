@@ -64,6 +64,8 @@ def _series(value: Any) -> float | StepValues:
         return _number(value)
     if getattr(value, "ndim", 1) > 1:
         raise InputError("must be one row or column of numbers, not a table")
+    if any(map(_is_list, value)):
+        raise InputError("must be a single list of numbers; this key cannot differ between scenarios")
     numbers = []
     for step, entry in enumerate(value, start=1):
         try:

@@ -16,6 +16,7 @@ class MatrixSolution:
     value: float
     x: np.ndarray
     duals: np.ndarray  # a column's reduced gain is its gain less `duals @ column`
+    reduced_gains: np.ndarray
 
 
 class MatrixProgram:
@@ -86,4 +87,6 @@ class MatrixProgram:
     def _solution(self) -> MatrixSolution:
         solution = self._highs.getSolution()
         value = self._highs.getObjectiveValue()
-        return MatrixSolution(value, np.array(solution.col_value), np.array(solution.row_dual))
+        return MatrixSolution(
+            value, np.array(solution.col_value), np.array(solution.row_dual), np.array(solution.col_dual)
+        )

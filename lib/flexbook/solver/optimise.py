@@ -72,8 +72,8 @@ def _run(problem: cp.Problem, options: SolveOptions) -> Outcome:
     try:
         data, chain, inverse = problem.get_problem_data(options.solver, solver_opts={})
     except cp.SolverError:
-        kind = "mixed-integer" if integer else "such"
-        raise InputError(f"{options.solver} does not solve {kind} models; try HIGHS", "solver") from None
+        kind = "mixed-integer" if integer else "nonlinear"
+        raise InputError(f"{options.solver} does not solve {kind} models", "solver") from None
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # the status says what these would

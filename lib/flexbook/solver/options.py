@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import cvxpy as cp
 
-from flexbook.errors import InputError, suggestion
+from flexbook.errors import InputError
 
 DEFAULT_SOLVER, DEFAULT_GAP = "HIGHS", 1e-4
 
@@ -57,7 +57,9 @@ class SolveOptions:
     ) -> Self:
         """Validated options whose `time_limit`, in seconds, runs from this moment."""
         if solver.upper() not in _installed():
-            raise InputError(f"'{solver}' is not installed; {suggestion(solver, _installed())}", "solver")
+            raise InputError(
+                f"'{solver}' is not installed; the choices are {', '.join(_installed())}", "solver"
+            )
         if not 0 <= gap < math.inf:
             raise InputError(f"must be a number from 0 up, not {gap:g}", "gap")
         if time_limit is not None and not time_limit > 0:

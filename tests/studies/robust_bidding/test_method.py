@@ -172,7 +172,7 @@ def test_out_of_time():
             [[1, 1, 1], [1, float("nan"), 1], [1, 1, 1]],
             "scenario 2: step 2 must be a finite",
         ),
-        ("market.day_ahead_price", [[1, 1, 1]] * 3, "step 1 must be a number, not a list"),
+        ("market.day_ahead_price", [[1, 1, 1]] * 3, "cannot differ between scenarios"),
         ("market.real_time_max_mw", -1, "real_time_min_mw: is above real_time_max_mw in steps 1-3"),
         ("renewables[wind].deviation_mw", 0.7, "renewables[wind].deviation_mw: is above mw in step 1"),
         ("renewables[wind].power_factor", 0, "must be above 0"),

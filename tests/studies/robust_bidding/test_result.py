@@ -48,6 +48,8 @@ def test_settling_a_worst_case_gives_its_cost():
     ("arguments", "message"),
     [
         ({}, "market.real_time_price: differs between scenarios"),
+        ({"scenario": 1, "bid": [-5, 1, 1]}, "below day_ahead_min_mw in step 1"),
+        ({"scenario": 1, "actual": {"uncertainty.budget": 2}}, "no meaning on an actual day"),
         ({"scenario": 0}, "from 1 to 3"),
         ({"scenario": 1, "bid": [1, 2]}, "bid: has 2 values"),
         ({"scenario": 1, "actual": {"renewables[gale].mw": 1}}, "matches nothing"),
@@ -56,6 +58,12 @@ def test_settling_a_worst_case_gives_its_cost():
 def test_settling_with_bad_arguments(arguments, message):
     with pytest.raises(InputError, match=message):
         solved("step-budget").settle(**arguments)
+
+
+def test_a_forgotten_budget_is_a_warning():
+    case = flexbook.example("robust-bidding", "step-budget")
+    assert flexbook.solve(case).warnings == ()
+    assert "budget is 0" in flexbook.solve(case.with_values({"uncertainty": {}})).warnings[0]
 
 
 def test_tables_rebuild_the_summary():

@@ -39,6 +39,8 @@ def follower_bounds(
     utility = utility / retailer.unit
     # Without ramps, a block's duals are its gain from one more MW, or its loss from the first.
     gain, loss = (utility + most_energy_value - floor).clip(min=0), (retailer.cap - utility).clip(min=0)
+    if np.any(spec.min_mw):  # where that binds, the price of a MW is in effect the utility of the last block
+        gain = np.maximum(gain, utility - utility.min(axis=0))
     # Binding ramps chain steps into runs. In a basic solution, one step of a run rests on a limit of its
     # own, and each ramp's dual is the sum of the gains and losses on the side away from that step.
     chain = is_ramped(spec) * np.maximum(gain, loss).max(axis=0, where=size > 0, initial=0).sum()

@@ -86,10 +86,9 @@ class _Serving:
 
     def __init__(self, retailer: Retailer) -> None:
         dr_mw = cp.Variable((len(retailer.aggregators), retailer.case.steps))
-        given = cp.Variable(dr_mw.shape)
         own = supply(retailer, dr_mw)
-        self._form = LinearForm.of(own.cost, own.constraints | {"given": dr_mw == given})
-        self._program, self._given = _program(self._form), self._form.place(given).ravel()
+        form = LinearForm.of(own.cost, own.constraints)
+        self._program, self._given = _program(form), form.place(dr_mw).ravel()
         self._hours = retailer.case.step_hours
 
     def at(self, dr_mw: np.ndarray, price: np.ndarray) -> tuple[float, np.ndarray]:
@@ -97,7 +96,7 @@ class _Serving:
         self._program.set_bounds(self._given, dr_mw.ravel(), dr_mw.ravel())
         if (solution := self._program.solve()) is None:
             return -math.inf, np.zeros(dr_mw.shape)
-        slope = -(solution.duals @ self._form.matrix)[self._given].reshape(dr_mw.shape) / self._hours
+        slope = solution.reduced_gains[self._given].reshape(dr_mw.shape) / self._hours
         return solution.value + self._hours * price @ dr_mw.sum(axis=0), price + slope
 
 

@@ -130,6 +130,13 @@ def report(
         "unconstrained_day_ahead_mw": unconstrained.decision if free_days else np.nan,
     }
     complete = bool(free_days) and violated is not None
+    deviates, budget = model.utility.deviation_mw.any(), case.uncertainty.budget
+    warnings = {
+        "the comparison with the unconstrained bid did not finish in time": not complete,
+        "uncertainty.budget is 0, so no deviation_mw is guarded against": deviates and budget == 0,
+        "uncertainty.budget has no effect, since no renewable has a deviation_mw": budget > 0
+        and not deviates,
+    }
     return RobustBiddingResult(
         case=case,
         status=constrained.status if complete else "time_limit",
@@ -137,7 +144,7 @@ def report(
         summary=summary,
         series=step_table(series, case.steps),
         checks=check_solution(model, constrained, days),
-        warnings=() if complete else ("the comparison with the unconstrained bid did not finish in time",),
+        warnings=tuple(text for text, applies in warnings.items() if applies),
         worst_cases=days,
         unconstrained_worst_cases=free_days,
         violated=None if violated is None else tuple(map(bool, violated)),

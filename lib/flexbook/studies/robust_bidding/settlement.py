@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from flexbook.errors import InputError
 from flexbook.reformulations.conflict import find_conflict
 from flexbook.reformulations.master import Realisation
 from flexbook.reformulations.response import Responder
+from flexbook.result import TOLERANCE
+from flexbook.schema.values import listed_steps, per_step
 from flexbook.solver import SolveOptions
 from flexbook.studies.robust_bidding.blame import limits_in
 from flexbook.studies.robust_bidding.case import RobustBiddingCase
@@ -32,6 +35,11 @@ class Settlement:
 
 def actual_day(case: RobustBiddingCase, actual: Mapping[str, Any], scenario: int | None) -> RobustBiddingCase:
     """The case with no uncertainty left: `actual` sets keys, and `scenario` picks among what still varies."""
+    if not isinstance(actual, Mapping):
+        raise InputError("must be a dictionary of keys and values", "actual")
+    for key in actual:
+        if key.startswith("uncertainty") or key.endswith("deviation_mw"):
+            raise InputError("has no meaning on an actual day, when nothing is uncertain", key)
     certain: dict[str, Any] = {"uncertainty": {}} | (
         {"renewables[*].deviation_mw": 0} if case.renewables else {}
     )
@@ -39,6 +47,8 @@ def actual_day(case: RobustBiddingCase, actual: Mapping[str, Any], scenario: int
 
 
 def settle(day: RobustBiddingCase, bid: np.ndarray, *, network_limits: bool) -> Settlement:
+    if (below := np.flatnonzero(bid < per_step(day.market.day_ahead_min_mw, day.steps) - TOLERANCE)).size:
+        raise InputError(f"is below day_ahead_min_mw in {listed_steps(below + 1)}", "bid")
     model = Model(gather_utility(day))
     recourse = model.recourse(0) if network_limits else without_network(model.recourse(0))
     no_shortfall = np.zeros(model.shortfall.shape)
@@ -46,6 +56,8 @@ def settle(day: RobustBiddingCase, bid: np.ndarray, *, network_limits: bool) -> 
     if response.violation > 0:
         fixed, met = [model.bid == bid], [Realisation(0, no_shortfall)]
         conflict = find_conflict(model.bid, fixed, [recourse], met, SolveOptions())
-        return Settlement(None, reason=f"the bid leaves no way to meet {limits_in(conflict, model)}")
+        return Settlement(
+            None, reason=f"with this bid and day, these limits conflict: {limits_in(conflict, model)}"
+        )
     dispatch = read_dispatch(model, 0, bid, no_shortfall, response)
     return Settlement(dispatch, dispatch.cost)

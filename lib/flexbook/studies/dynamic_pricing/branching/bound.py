@@ -13,10 +13,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from flexbook.solver import SolveOptions
+from flexbook.solver.matrix import MatrixSolution
 from flexbook.studies.dynamic_pricing.branching.box import Box, Columns, Menu
 from flexbook.studies.dynamic_pricing.branching.frame import Frame, sparse_columns
 
-COLUMNS_PER_STEP = 3
+COLUMNS_PER_STEP = 5
+ROUNDS_AT_A_TIME = 40  # between looks for a better tariff
 # Artificial columns keep the program feasible while real ones are missing. Their price affects only
 # how tight the bound is, not whether it is valid.
 FIRST_PENALTY, LAST_PENALTY = 1e2, 1e7
@@ -27,6 +29,7 @@ class Relaxed:
     """A box's `bound`, and the mix of columns that came nearest to it."""
 
     bound: float
+    settled: bool  # more rounds at the same level would not help
     columns: Columns
     weights: np.ndarray
     mu: np.ndarray
@@ -39,7 +42,8 @@ class Relaxed:
 
 
 class Relaxation:
-    def __init__(self, frame: Frame, box: Box) -> None:
+    def __init__(self, frame: Frame, box: Box, start: Columns) -> None:
+        """`start` needs a column for every step."""
         self._frame, self._box, self._menu = frame, box, Menu(frame.curves, box)
         curves, rows = frame.curves, frame.rows
         steps, groups = curves.load.shape[:2]
@@ -68,6 +72,9 @@ class Relaxation:
         self._penalty = FIRST_PENALTY * frame.hours
         self._slacks = self._add(np.full(slacks.shape[1], -self._penalty), slacks)
         self._columns: list[Columns] = []
+        self._add_columns(start.moved_into(box, curves))
+        self._bound = math.inf
+        self._last: MatrixSolution | None = None
         self._forced_on_menu = self._forced(np.arange(steps)[:, None], self._menu.price)
 
     def _add(self, gain: np.ndarray, matrix: sp.csc_array) -> np.ndarray:
@@ -101,35 +108,39 @@ class Relaxation:
         on_mu = (-duals[self._mu_rows], -duals[self._product_rows])
         return self._menu.best(per_mw, *on_mu, base, self._frame.hours, COLUMNS_PER_STEP)
 
-    def solve(self, start: Columns, level: float, options: SolveOptions) -> Relaxed | None:
-        """Tighten the bound until it falls to `level`, or clearly will not. None if no solve succeeded.
+    def tighten(self, level: float, options: SolveOptions) -> Relaxed | None:
+        """Lower the bound for some rounds, stopping once it is down to `level` or clearly will not get there.
 
-        `start` needs a column for every step. The bound is valid whenever this stops, also for time.
+        The bound is valid whenever this stops. None if no solve has succeeded.
         """
-        self._add_columns(start.moved_into(self._box, self._frame.curves))
-        bound, last = math.inf, None
-        while (solution := self._program.solve(options.seconds_left)) is not None:
-            last, value = solution, solution.value - self._frame.form.constant
+        settled = False
+        for _ in range(ROUNDS_AT_A_TIME):
+            if (solution := self._program.solve(options.seconds_left)) is None:
+                settled = True
+                break
+            self._last, value = solution, solution.value - self._frame.form.constant
             best, gains = self._best_columns(solution.duals)
             # Each step's weights sum to 1, so no mix gains more than the sum of each step's best column.
-            headroom = gains[:, 0].clip(min=0).sum()
-            bound = min(bound, value + headroom)
-            if bound <= level or options.seconds_left <= 0:
+            self._bound = min(self._bound, value + gains[:, 0].clip(min=0).sum())
+            if self._bound <= level or options.seconds_left <= 0:
+                settled = True
                 break
-            promising = gains.ravel() > 1e-7 * max(1.0, self._frame.hours)
-            if promising.any() and headroom > min(value - level, 0.01 * abs(value)) / 2:
-                self._add_columns(best[promising])
+            if (better := gains.ravel() > 2e-7).any() and self._bound - value > min(
+                value - level, 0.01 * abs(value)
+            ) / 2:
+                self._add_columns(best[better])
             elif solution.x[self._slacks].max() > 1e-7 and self._penalty < LAST_PENALTY:
                 self._penalty *= 10
                 self._program.set_gain(self._slacks, np.full(len(self._slacks), -self._penalty))
             else:
+                settled = True
                 break
-        if last is None:
+        if (last := self._last) is None:
             return None
         weights = last.x[self._slacks[-1] + 1 :]
         used = np.flatnonzero(weights > 1e-9)
         mu, binaries = self._box.mu[0] + last.x[self._mu], last.x[self._frame.form.integer]
-        return Relaxed(bound, Columns.joined(self._columns)[used], weights[used], mu, binaries)
+        return Relaxed(self._bound, settled, Columns.joined(self._columns)[used], weights[used], mu, binaries)
 
     @property
     def infeasible(self) -> bool:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from flexbook.solver import SolveOptions
+from flexbook.studies.dynamic_pricing.branching.bound import Relaxed
 from flexbook.studies.dynamic_pricing.branching.box import Box, candidate_prices
 from flexbook.studies.dynamic_pricing.branching.frame import Frame, sparse_columns
 from flexbook.studies.dynamic_pricing.plan import Plan
@@ -18,10 +19,21 @@ class Planner:
     def __init__(self, frame: Frame, whole: Box, start: Plan | None, options: SolveOptions) -> None:
         self._frame, self._whole, self._options = frame, whole, options
         self._tried: set[bytes] = set()
+        self._failures = self._waited = 0
         self.best = start
 
-    def try_prices(self, price: np.ndarray) -> None:
-        self.try_multipliers(self._frame.curves.multipliers(price))
+    def try_near(self, relaxed: Relaxed) -> None:
+        """Try the mu's that answer a mix's mean prices, and its heaviest.
+
+        Searches that find nothing make the next wait longer, unless the mix is itself close to a tariff.
+        """
+        columns, mean_price = relaxed.columns, relaxed.mean(relaxed.columns.price)
+        by_weight, heaviest = np.argsort(relaxed.weights, kind="stable"), mean_price.copy()
+        heaviest[columns.step[by_weight]] = columns.price[by_weight]  # the last to be written stays
+        self._waited += 1
+        if self._waited >= self._failures or np.allclose(mean_price, heaviest, rtol=0, atol=1e-6):
+            for price in (mean_price, heaviest):
+                self.try_multipliers(self._frame.curves.multipliers(price))
 
     def try_multipliers(self, mu: np.ndarray) -> None:
         """Find the best tariff with these mu's, raise it as far as its loads allow, and go on from there."""
@@ -30,7 +42,7 @@ class Planner:
             if (plan := self._plan(mu)) is None:
                 return
             if self.best is None or plan.profit > self.best.profit:
-                self.best = plan
+                self.best, self._failures = plan, 0
             mu = self._frame.curves.multipliers(plan.price)
 
     def _plan(self, mu: np.ndarray) -> Plan | None:
@@ -71,6 +83,11 @@ class Planner:
         best = -math.inf if self.best is None else self.best.profit
         if relaxed is None or relaxed.value - frame.form.constant <= best + self._slack(relaxed.value):
             return None
+        # A candidate that costs the relaxation more than its lead over the best plan is in no better one.
+        lead = relaxed.value - frame.form.constant - best
+        hopeless = picks[relaxed.reduced_gains[picks] < -lead]
+        program.set_bounds(hopeless, np.zeros(len(hopeless)), np.zeros(len(hopeless)))
+        self._failures, self._waited = self._failures + 2, 0
         integer, seconds = np.append(picks, frame.form.integer), self._options.seconds_left
         found = program.search(
             integer, absolute_gap=self._slack(relaxed.value), most_nodes=MOST_NODES, seconds=seconds

@@ -18,6 +18,7 @@ from flexbook.studies.dynamic_pricing.branching.plans import Planner
 from flexbook.studies.dynamic_pricing.plan import Plan, Search
 from flexbook.studies.dynamic_pricing.retailer import Retailer
 
+PRICE_CUT = 0.3  # how far up the range of a mix its price is split
 STALLED = "rounding errors stopped the search"
 
 
@@ -43,14 +44,16 @@ def solve_by_branching(retailer: Retailer, flat: Plan | None, options: SolveOpti
     closed = -math.inf  # the highest bound of a box that was set aside
     while heap and -heap[0][0] > level() and options.seconds_left > 0:
         inherited, _, box, start = heapq.heappop(heap)
-        relaxation = Relaxation(frame, box)
-        if (relaxed := relaxation.solve(start, level(), options)) is None:
+        relaxation = Relaxation(frame, box, start)
+        while (relaxed := relaxation.tighten(aim := level(), options)) and relaxed.bound > aim:
+            planner.try_near(relaxed)
+            if (relaxed.settled and level() == aim) or options.seconds_left <= 0:
+                break
+        if relaxed is None:
             closed = closed if relaxation.infeasible else max(closed, -inherited)
             continue
         bound = min(relaxed.bound, -inherited)
-        if bound > level():
-            _plan_from(relaxed, planner)
-        children = _split(box, relaxed, curves) if bound > level() else []
+        children = _split(box, relaxed, curves, (bound - level()) / frame.hours) if bound > level() else []
         if not children:
             closed = max(closed, bound)
         for child in children:
@@ -63,31 +66,27 @@ def solve_by_branching(retailer: Retailer, flat: Plan | None, options: SolveOpti
     return Search("time_limit" if best else "no_solution", best, bound if bound < math.inf else None, reason)
 
 
-def _plan_from(relaxed: Relaxed, planner: Planner) -> None:
-    columns = relaxed.columns
-    planner.try_prices(relaxed.mean(columns.price))
-    by_weight = np.argsort(relaxed.weights, kind="stable")
-    heaviest = np.empty(columns.step.max() + 1)
-    heaviest[columns.step[by_weight]] = columns.price[by_weight]  # the last to be written stays
-    planner.try_prices(heaviest)
-
-
-def _split(box: Box, relaxed: Relaxed, curves: Curves) -> list[Box]:
+def _split(box: Box, relaxed: Relaxed, curves: Curves, excess: float) -> list[Box]:
     """Split where the mix strays furthest from being one real tariff, weighed by the load that this moves."""
     columns, capacity = relaxed.columns, curves.load[..., -1]
     mu_spread = relaxed.mean(np.abs(columns.mu - relaxed.mu)) * capacity
     mean_price = relaxed.mean(columns.price)
     price_spread = 0.3 * relaxed.mean(np.abs(columns.price - mean_price[columns.step])) * capacity.sum(axis=1)
     fraction = np.abs(relaxed.binaries - relaxed.binaries.round())
-    if max(mu_spread.sum(axis=0).max(), price_spread.max()) > 1e-7:
-        if price_spread.max() > mu_spread.sum(axis=0).max():
-            step = int(price_spread.argmax())
-            return _halves(box, "price", step, mean_price[step], mean_price[step])
-        group = int((mu_spread.sum(axis=0) * np.diff(box.mu, axis=0)[0]).argmax())
+    by_group = mu_spread.sum(axis=0)
+    # Spreads too small to explain the bound's `excess` leave the blame with the retailer's binaries.
+    if fraction.max(initial=0) > 1e-7 and by_group.sum() + price_spread.sum() < excess:
+        return _halves(box, "binary", int(fraction.argmax()), 0, 1)
+    if price_spread.max() > max(by_group.max(), 1e-9):
+        step = int(price_spread.argmax())
+        # The mix's lowest price is the tie that lets load in, so cut close above it.
+        mixed = columns.price[columns.step == step]
+        cut = mixed.min() + PRICE_CUT * np.ptp(mixed)
+        return _halves(box, "price", step, cut, cut)
+    if by_group.max() > 1e-9:
+        group = int((by_group * np.diff(box.mu, axis=0)[0]).argmax())
         cut = 0.8 * relaxed.mu[group] + 0.2 * box.mu[:, group].mean()
         return _halves(box, "mu", group, cut, cut)
-    if fraction.max(initial=0) > 1e-7:
-        return _halves(box, "binary", int(fraction.argmax()), 0, 1)
     return []
 
 
