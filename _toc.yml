@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: chapters/economic-bidding
       - file: chapters/robust-bidding
+      - file: chapters/dynamic-pricing
       - file: chapters/scorecard
   - caption: Manual
     chapters:
@@ -13,6 +14,7 @@ parts:
       - file: docs/networks
       - file: docs/economic-bidding
       - file: docs/robust-bidding
+      - file: docs/dynamic-pricing
       - file: docs/python
       - file: docs/performance
       - file: docs/developing

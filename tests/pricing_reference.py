@@ -88,6 +88,6 @@ def profit_at(data, price):
 
 
 def best_on_a_grid(data, lowest):
-    """The best tariff of whole numbers. With whole data the optimum is one, since its conditions are network-like."""
+    """The best tariff of whole numbers. With whole data and two steps, some optimum is one."""
     grids = [range(lowest, cap + 1) for cap in data["market"]["retail_price"]]
     return max(profit_at(data, np.array(price)) for price in itertools.product(*grids))

@@ -1,6 +1,6 @@
 """The piece that models are assembled from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import cvxpy as cp
 
@@ -15,4 +15,4 @@ class Block:
     variables: dict[str, cp.Expression]
     constraints: dict[str, cp.Constraint]
     injection: cp.Expression
-    cost: cp.Expression | float = 0.0  # over the horizon
+    cost: cp.Expression = field(default_factory=lambda: cp.Constant(0.0))  # over the horizon

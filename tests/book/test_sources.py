@@ -15,7 +15,9 @@ def test_notebook_has_parameters_and_no_outputs(file):
     assert sum("parameters" in cell.metadata.get("tags", ()) for cell in cells) == 1
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/robust-bidding.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/robust-bidding.md", "docs/dynamic-pricing.md"]
+)
 def test_python_examples_run(page):
     examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), flags=re.S)
     assert examples

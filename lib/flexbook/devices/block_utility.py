@@ -14,7 +14,7 @@ def block_table(spec: Aggregator, steps: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def aggregator(spec: Aggregator, steps: int, step_hours: float) -> Block:
-    """One aggregator. Its cost is minus its utility, and every limit is named, so that it can be a follower."""
+    """One aggregator. Its cost is minus its utility. Every limit is named, so it can be a follower."""
     size, utility = block_table(spec, steps)
     taken = cp.Variable(size.shape)
     load = cp.sum(taken, axis=0)

@@ -36,7 +36,7 @@ def generators(specs: Sequence[Generator], steps: int, step_hours: float) -> Blo
         "min_down_steps": _recent(stop, [spec.min_down_steps for spec in specs]) <= 1 - on,
     }
     if ramped := [row for row, spec in enumerate(specs) if spec.ramp_mw is not None]:
-        # Output rises only into a step that is on, and falls only from one. Saying so tightens the relaxation.
+        # Output rises only into a step that is on, and falls only from one. This tightens the relaxation.
         rise, ramp = (output - before(output, each("start_mw")))[ramped], each("ramp_mw")[ramped]
         constraints["generator ramp up"] = rise <= cp.multiply(ramp, on[ramped])
         constraints["generator ramp down"] = -rise <= cp.multiply(ramp, was_on[ramped])

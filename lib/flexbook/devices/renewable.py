@@ -21,9 +21,9 @@ def uncertain_renewables(specs: Sequence[UncertainRenewable], steps: int) -> Blo
 
 
 def take_or_pay_renewables(specs: Sequence[PaidRenewable], steps: int, step_hours: float) -> Block:
-    """Output that may be curtailed but is paid for in full, after (3) and (7) of Nguyen, Nguyen and Le (2016)."""
+    """Output that may be curtailed but is paid for in full, after (7) of Nguyen, Nguyen and Le (2016)."""
     available = np.array([per_step(spec.mw, steps) for spec in specs])
     price = np.array([per_step(spec.price, steps) for spec in specs])
     used = cp.Variable(available.shape, nonneg=True)
-    cost = float(step_hours * (price * available).sum())
+    cost = cp.Constant(step_hours * (price * available).sum())
     return Block({"renewable_mw": used}, {"available renewables": used <= available}, used, cost)

@@ -19,7 +19,7 @@ from flexbook.schema.network import DcNetwork, LineLimit
 
 @dataclass(frozen=True, eq=False)
 class DcGrid:
-    """Buses, of which the first is the root, and lines. A line's flow runs from its first end to its second."""
+    """Buses, the root first, and lines. A line's flow runs from its first end to its second."""
 
     buses: list[str]
     ends: np.ndarray  # lines by 2, as positions in `buses`
@@ -53,7 +53,7 @@ class DcGrid:
         return factors
 
     def flows(self, injection_mw: np.ndarray) -> np.ndarray:
-        """Lines by steps, from the bus angles. This is the check on `shift_factors`, and does not use them."""
+        """Lines by steps, from the bus angles. This checks `shift_factors`, so it does not use them."""
         admittance = np.zeros((len(self.buses), len(self.buses)))
         for (one, other), x in zip(self.ends, self.x_ohm, strict=True):
             admittance[np.ix_([one, other], [one, other])] += np.array([[1, -1], [-1, 1]]) / x

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 @dataclass(frozen=True, eq=False)
 class LinearForm:
-    """Minimise `cost @ x + constant` with `matrix @ x >= rhs`, as an equality where marked, and x within bounds."""
+    """Minimise `cost @ x + constant` with `matrix @ x >= rhs` (or `equal` to it), and x within bounds."""
 
     cost: np.ndarray
     constant: float

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import cvxpy as cp
@@ -59,10 +59,8 @@ def optimise(
     if not outcome.solved:
         for variable in problem.variables():
             variable.value = None
-        return outcome
-    return Outcome(
-        outcome.status, float(objective.expr.value), None if outcome.bound is None else sign * outcome.bound
-    )
+    value = float(objective.expr.value) if outcome.solved else None
+    return replace(outcome, value=value, bound=None if outcome.bound is None else sign * outcome.bound)
 
 
 def _run(problem: cp.Problem, options: SolveOptions) -> Outcome:
@@ -94,7 +92,7 @@ def _run(problem: cp.Problem, options: SolveOptions) -> Outcome:
     # An interrupted linear program proves no gap, so only a search for integers has an answer to give.
     if integer and _holds_an_answer(problem):
         return Outcome("time_limit", problem.value, _proven_bound(problem))
-    return _nothing_found(options)
+    return replace(_nothing_found(options), bound=_proven_bound(problem) if integer else None)
 
 
 def _nothing_found(options: SolveOptions) -> Outcome:

@@ -32,7 +32,10 @@ def explain_infeasibility(retailer: Retailer, options: SolveOptions) -> str:
     given = [rule for block in blocks for rule in block.constraints.values()] + [rules.pop("balance")]
     if entries := conflicting_entries(rules, options, given):
         words = {"start level": "a battery's soc_start", "end level": "a battery's soc_end"}
-        return f"whatever the aggregators draw, these limits cannot be met: {_in_words(entries, rules, words, case.steps, retailer)}"
+        words |= {"lowest level": "a battery's soc_min", "highest level": "a battery's soc_max"}
+        words |= dict.fromkeys(("energy balance", "generator output", "starts and stops"), "")
+        limits = _in_words(entries, rules, words, case.steps, retailer)
+        return f"whatever the aggregators draw, these limits cannot be met: {limits}"
     limits = " and ".join(name for name in (EXCHANGE, LINES) if name in rules) or "the limits"
     if case.tariff == "flat":
         return f"at the flat tariff, the aggregators' load breaks {limits}"

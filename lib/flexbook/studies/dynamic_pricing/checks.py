@@ -13,7 +13,7 @@ from flexbook.studies.dynamic_pricing.day import Day
 
 
 def check_day(day: Day, objective: float, flat: Day | None) -> tuple[Check, ...]:
-    """`objective` is the method's own figure for the profit, and `flat` the day at the flat tariff, if feasible."""
+    """`objective` is the method's figure for the profit, and `flat` the flat tariff's day, if feasible."""
     retailer, case, hours = day.retailer, day.retailer.case, day.retailer.case.step_hours
     flows = (retailer.load_mw, day.dr_mw, day.renewable_mw, day.generation_mw, day.discharge_mw)
     peak_mw = max(np.abs(mw).sum(axis=0).max() for mw in flows)

@@ -15,12 +15,13 @@ from flexbook.studies.dynamic_pricing.supply import supply
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    """All the best responses to a price: `dr_mw` (aggregators by steps) ranges over them under `constraints`."""
+    """Under `constraints`, `dr_mw` (aggregators by steps) ranges over all the best responses to a price."""
 
     price: np.ndarray
     dr_mw: cp.Variable
     constraints: dict[str, cp.Constraint]
     energy_value: np.ndarray  # each aggregator's dual of min_mwh, in units per MWh
+    payoff: np.ndarray  # each aggregator's, in units
 
 
 def best_responses(retailer: Retailer, price: np.ndarray) -> Responses:
@@ -29,7 +30,7 @@ def best_responses(retailer: Retailer, price: np.ndarray) -> Responses:
     blocks = [aggregator(spec, steps, hours) for spec in retailer.aggregators]
     dr_mw = cp.Variable((max(len(blocks), 1), steps))
     if not blocks:  # cvxpy has no empty arrays, so one row of zeros stands in
-        return Responses(price, dr_mw, {"nobody": dr_mw == 0}, np.zeros(0))
+        return Responses(price, dr_mw, {"nobody": dr_mw == 0}, np.zeros(0), np.zeros(0))
     rules = {
         f"{n} {name}": rule for n, block in enumerate(blocks) for name, rule in block.constraints.items()
     }
@@ -40,8 +41,11 @@ def best_responses(retailer: Retailer, price: np.ndarray) -> Responses:
     duals = [
         hours * b.constraints["min_mwh"].dual_value if "min_mwh" in b.constraints else 0.0 for b in blocks
     ]
+    payoff = np.array(
+        [-b.cost.value / retailer.unit - hours * price @ b.variables["mw"].value for b in blocks]
+    )
     face["loads"] = dr_mw == -cp.vstack([block.injection for block in blocks])
-    return Responses(price, dr_mw, face, np.array(duals, dtype=float).clip(min=0))
+    return Responses(price, dr_mw, face, np.array(duals, dtype=float).clip(min=0), payoff)
 
 
 def serve(retailer: Retailer, responses: Responses, options: SolveOptions) -> Search:
@@ -56,3 +60,19 @@ def serve(retailer: Retailer, responses: Responses, options: SolveOptions) -> Se
     return Search(
         outcome.status, Plan(outcome.value, responses.price, dr_mw, values(own.variables)), outcome.bound
     )
+
+
+def rough_bound(retailer: Retailer, at_cap: Responses, options: SolveOptions) -> float | None:
+    """More than any tariff earns: let the retailer dictate the loads, and bill all that it could.
+
+    No bill exceeds the one at the cap, or leaves an aggregator less than its payoff there.
+    """
+    steps, hours = retailer.case.steps, retailer.case.step_hours
+    blocks = [aggregator(spec, steps, hours) for spec in retailer.aggregators]
+    own = supply(retailer, -cp.vstack([block.injection for block in blocks]))
+    bills = [
+        cp.minimum(hours * retailer.cap @ block.variables["mw"], -block.cost / retailer.unit - payoff)
+        for block, payoff in zip(blocks, at_cap.payoff, strict=True)
+    ]
+    rules = [rule for block in (own, *blocks) for rule in block.constraints.values()]
+    return optimise(cp.Maximize(sum(bills) - own.cost), rules, options).bound

@@ -79,7 +79,7 @@ def report(
 ) -> DynamicPricingResult:
     assert search.plan is not None
     case, plan = retailer.case, search.plan
-    day, flat_day = day_of(retailer, plan), flat and day_of(retailer, flat)
+    day, flat_day = day_of(retailer, plan), day_of(retailer, flat) if flat else None
     totals = {
         key: getattr(day, key).sum(axis=0) for key in ("dr_mw", "shed_mw", "curtailed_mw", "generation_mw")
     }
@@ -89,7 +89,7 @@ def report(
         f"{key}h": float(case.step_hours * totals[key].sum()) for key in ("dr_mw", "shed_mw", "curtailed_mw")
     }
     summary["flat_profit"] = flat_day.profit if flat_day else None
-    warnings = []
+    warnings: list[str] = []
     if case.tie_analysis and case.aggregators:
         options = replace(options, gap=min(options.gap, _TIGHT.gap))
         nudged = nudged_tariff(retailer, plan.price, day.dr_mw, day.profit, options.with_share_of_time(0.6))

@@ -1,7 +1,8 @@
-"""What a tariff earns if the aggregators break their ties against the retailer, and how to guard against it."""
+"""What a tariff earns if the aggregators break ties against the retailer, and a guard against that."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from itertools import product
 
 import cvxpy as cp
 import numpy as np
@@ -31,7 +32,7 @@ class HostileTies:
 
 @dataclass(frozen=True, eq=False)
 class NudgedTariff:
-    """A tariff that is sure to earn `guaranteed`, which is `cost` less than with friendly ties; or the `reason`."""
+    """A tariff sure to earn `guaranteed`, `cost` less than with friendly ties; or the `reason` for none."""
 
     dr_price: np.ndarray | None = field(default=None, repr=False)
     guaranteed: float | None = None
@@ -40,7 +41,7 @@ class NudgedTariff:
 
 
 class _Ties:
-    """The best responses to one price, as a live program in which any linear function of the loads can be minimised."""
+    """The best responses to one price, over which any linear function of the loads can be minimised."""
 
     def __init__(self, retailer: Retailer, price: np.ndarray) -> None:
         self._retailer, self.price = retailer, price
@@ -92,7 +93,7 @@ class _Serving:
         self._hours = retailer.case.step_hours
 
     def at(self, dr_mw: np.ndarray, price: np.ndarray) -> tuple[float, np.ndarray]:
-        """The profit, less a constant, and its slope for each MWh; minus infinity if the loads cannot be served."""
+        """The profit less a constant (minus infinity if the loads cannot be served), and its slopes."""
         self._program.set_bounds(self._given, dr_mw.ravel(), dr_mw.ravel())
         if (solution := self._program.solve()) is None:
             return -math.inf, np.zeros(dr_mw.shape)
@@ -136,23 +137,20 @@ def nudged_tariff(
     if retailer.case.tariff == "flat":
         return NudgedTariff(reason="a flat tariff cannot move")
     ties, unit = _Ties(retailer, price), retailer.unit
-    start = ties.guaranteed(options)
-    best = NudgedTariff(price * unit, -math.inf if start is None else start * unit)
-    if start is not None and start * unit >= profit - 1e-7 * max(abs(profit), unit):
-        return replace(best, cost=0.0)  # no tie matters
-    unmoved, largest = best, np.abs([retailer.cap, price - ties.margin]).max()
+    secured = -math.inf if (start := ties.guaranteed(options)) is None else float(start * unit)
+    if secured >= profit - 1e-7 * max(abs(profit), unit):
+        return NudgedTariff(price * unit, secured, 0.0)  # no tie matters
+    best, largest = None, np.abs([retailer.cap, price - ties.margin]).max()
     for margin in (ties.margin, _Serving(retailer).at(dr_mw, price)[1].mean(axis=0)):
         # A price at the cap cannot rise, so also try lowering all the others instead.
-        for direction in (margin, margin - margin.min()):
-            for share in NUDGES if options.seconds_left > 0 else ():
-                move = share * largest * direction / (np.abs(direction).max() or 1)
-                nudged = (price - move).clip(retailer.floor, retailer.cap)
-                if (
-                    sure := _Ties(retailer, nudged).guaranteed(options)
-                ) is not None and sure * unit > best.guaranteed:
-                    best = NudgedTariff(nudged * unit, float(sure * unit), float(profit - sure * unit))
-    if best is unmoved:
-        cause = "its ties rest on a price limit, or share a block to keep within an exchange or line limit"
-        cause = cause if options.seconds_left > 0 else "time ran out"
-        return NudgedTariff(reason=f"no nudge was found that is sure to earn more: {cause}")
-    return best
+        for direction, share in product((margin, margin - margin.min()), NUDGES):
+            if options.seconds_left <= 0:
+                return best or NudgedTariff(reason="time ran out before a nudged tariff was found")
+            move = share * largest * direction / (np.abs(direction).max() or 1)
+            nudged = (price - move).clip(retailer.floor, retailer.cap)
+            sure = _Ties(retailer, nudged).guaranteed(options)
+            if sure is not None and sure * unit > secured + 1e-6 * unit:
+                secured = float(sure * unit)
+                best = NudgedTariff(nudged * unit, secured, profit - secured)
+    cause = "its ties rest on a price limit, or share a block to keep within an exchange or line limit"
+    return best or NudgedTariff(reason=f"no nudge was found that is sure to earn more: {cause}")

@@ -10,7 +10,7 @@ from flexbook.studies.dynamic_pricing.branching.curves import TIE, Curves
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """Ranges, each an array of two rows: for each group's mu, each step's price, and each binary of the retailer."""
+    """Rows of lows and highs: for each group's mu, each step's price and each of the retailer's binaries."""
 
     mu: np.ndarray
     price: np.ndarray
@@ -19,7 +19,7 @@ class Box:
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """Outcomes of single steps: a price, and for each group a load and a value of mu at which it draws that."""
+    """Outcomes of single steps: a price, and for each group a load and a mu at which it draws that."""
 
     step: np.ndarray
     price: np.ndarray
@@ -57,7 +57,7 @@ class Menu:
 
     def __init__(self, curves: Curves, box: Box) -> None:
         self.price, self._distinct = candidate_prices(curves, box)
-        # An option is a level of load, with mu at either end of the range in which that level answers the price.
+        # An option is a level of load, with mu at either end of the range where it answers the price.
         price, (low, high) = self.price[:, :, None, None], box.mu[:, :, None]
         least = np.maximum(low, price - curves.last_utility[:, None])
         most = np.minimum(high, price - curves.next_utility[:, None])

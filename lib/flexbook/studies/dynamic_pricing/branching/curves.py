@@ -74,7 +74,7 @@ class Curves:
     def load_range(
         self, step: np.ndarray, price: np.ndarray, low_mu: np.ndarray, high_mu: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The least and the most that each group (the last axis) may draw, for pairs of a step and a price."""
+        """The least and the most that each group (the last axis) may draw, for each step and price."""
         levels, margin = self.load[step], self.utility[step] - price[..., None, None]
         least, most = margin + low_mu[..., None] > TIE, margin + high_mu[..., None] >= -TIE
         width = np.diff(levels)

@@ -39,8 +39,8 @@ class Frame:
         site_of_group[curves.group_of] = site_of
 
         starts = np.cumsum([len(form.rhs), steps, site_mw.size, groups, steps, steps])
-        choice, link, energy, shed, curtailed = map(np.arange, starts[:-1], starts[1:])
-        link = link.reshape(steps, -1)
+        choice, links, energy, shed, curtailed = map(np.arange, starts[:-1], starts[1:])
+        link = links.reshape(steps, -1)
         self.rows = Rows(choice, link[:, site_of_group], energy, shed, curtailed, int(starts[-1]))
         self._matrix = sp.vstack(
             [form.matrix, sp.csr_array((self.rows.count - len(form.rhs), len(form.cost)))], "lil"
