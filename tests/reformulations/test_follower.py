@@ -79,6 +79,13 @@ def test_optimal_face_holds_every_optimum_and_nothing_else():
     ] == pytest.approx([1, 1, 0, 1])
 
 
+def test_a_follower_with_only_a_bill():
+    price, y = cp.Variable(), cp.Variable()
+    follower = Follower([y], 0, {"need": y >= 2}, price=price, quantity=y)
+    best = optimise(cp.Maximize(follower.bill), [price <= 3, *everywhere(follower, 5, 3)])
+    assert (best.value, y.value) == pytest.approx((6, 2))
+
+
 def test_every_bound_must_be_given():
     y = cp.Variable()
     follower = Follower([y], y, {"floor": y >= 0, "cap": y <= 1})
@@ -87,6 +94,8 @@ def test_every_bound_must_be_given():
         ({"floor": 1}, "see 'cap'"),
         (both | {"top": 1}, "see 'top'"),
         (both | {"cap": np.inf}, "finite"),
+        (both | {"cap": [1, 2]}, "cap: must be one number"),
+        (1, "must be a dict"),
     ]:
         with pytest.raises(InputError, match=message):
             follower.optimality(slack_max=both, dual_max=dual_max)
@@ -96,6 +105,10 @@ def test_what_a_follower_cannot_be():
     x, y, positive = cp.Variable(), cp.Variable(), cp.Variable(nonneg=True)
     for arguments, keys, message in [
         (([positive], positive, {"cap": positive <= 1}), {}, "must be plain"),
+        ((y, y, {"cap": y <= 1}), {}, "variables: must be a list"),
+        (([y], cp.Minimize(y), {"cap": y <= 1}), {}, "not an objective"),
+        (([y], y, [y <= 1]), {}, "constraints: must be a dict"),
+        (([y], y, {"cap": y <= 1}), {"price": [1, 2], "quantity": y}, "price: must be one number"),
         (([y], x * y, {"cap": y <= 1}), {}, "cost: must be linear"),
         (([y], y, {"cap": cp.abs(y) <= 1}), {}, "cap: must be linear"),
         (([y], y, {"cap": y <= 1}), {"price": x}, "together"),

@@ -35,7 +35,10 @@ class DcGrid:
         return np.flatnonzero(np.isfinite(self.max_mw))
 
     def line_name(self, line: int) -> str:
-        return "-".join(self.buses[end] for end in self.ends[line])
+        """Its two ends; a parallel line also gets its number among those with the same name."""
+        name = "-".join(self.buses[end] for end in self.ends[line])
+        earlier = int((self.ends[:line] == self.ends[line]).all(axis=1).sum())
+        return f"{name} ({earlier + 1})" if earlier else name
 
     @cached_property
     def shift_factors(self) -> np.ndarray:

@@ -1,6 +1,7 @@
 """The optimality conditions of any linear follower, for a leader to put into its own model."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
@@ -27,6 +28,30 @@ def complementarity(
     }
 
 
+def _fits(value: Any, shape: tuple[int, ...]) -> bool:
+    given = value.shape if isinstance(value, cp.Expression) else np.shape(value)
+    return len(given) <= len(shape) and all(
+        a in (1, b) for a, b in zip(given[::-1], shape[::-1], strict=False)
+    )
+
+
+def _refuse_wrong_kinds(variables: Any, cost: Any, constraints: Any, price: Any, quantity: Any) -> None:
+    if not (
+        isinstance(variables, Sequence) and variables and all(isinstance(v, cp.Variable) for v in variables)
+    ):
+        raise InputError("must be a list of cvxpy variables", "variables")
+    if not (isinstance(cost, cp.Expression | int | float) and _fits(cost, (1,))):
+        raise InputError("must be the one number to minimise, as an expression and not an objective", "cost")
+    if not isinstance(constraints, Mapping):
+        raise InputError("must be a dict, with a name for each constraint", "constraints")
+    if (price is None) != (quantity is None):
+        raise InputError("a follower takes `price` and `quantity` together")
+    if quantity is not None and not isinstance(quantity, cp.Expression):
+        raise InputError("must be a cvxpy expression", "quantity")
+    if quantity is not None and not _fits(price, quantity.shape):
+        raise InputError(f"must be one number, or have the shape of `quantity`, {quantity.shape}", "price")
+
+
 class Follower:
     """The linear program that minimises `cost + sum(price * quantity)` over `variables`.
 
@@ -39,12 +64,14 @@ class Follower:
     def __init__(
         self,
         variables: Sequence[cp.Variable],
-        cost: cp.Expression,
+        cost: cp.Expression | float,
         constraints: Mapping[str, cp.Constraint],
         *,
         price: cp.Expression | ArrayLike | None = None,
         quantity: cp.Expression | None = None,
     ) -> None:
+        _refuse_wrong_kinds(variables, cost, constraints, price, quantity)
+        cost = cost if isinstance(cost, cp.Expression) else cp.Constant(cost)
         self.constraints, self._cost = dict(constraints), cost
         self._equalities = {name for name, c in constraints.items() if isinstance(c, cp.constraints.Equality)}
         self._refuse_what_is_not_linear(variables, price, quantity)
@@ -72,8 +99,6 @@ class Follower:
         own = {variable.id for variable in variables}
         if any(value for variable in variables for value in variable.attributes.values()):
             raise InputError("a follower's variables must be plain; write `x >= 0` as a named constraint")
-        if (price is None) != (quantity is None):
-            raise InputError("a follower takes `price` and `quantity` together")
         if isinstance(price, cp.Expression) and (
             not price.is_affine() or own & {v.id for v in price.variables()}
         ):
@@ -101,9 +126,13 @@ class Follower:
         """
         conditions = self.constraints | {"stationarity": self.stationarity}
         for argument, bounds in (("slack_max", slack_max), ("dual_max", dual_max)):
+            if not isinstance(bounds, Mapping):
+                raise InputError("must be a dict, with a bound for each inequality by name", argument)
             if odd := sorted(set(bounds) ^ set(self.slacks)):
                 raise InputError(f"needs a bound for each inequality and no other; see '{odd[0]}'", argument)
             for name, bound in bounds.items():
+                if not _fits(bound, shape := self.duals[name].shape):
+                    raise InputError(f"must be one number, or have the shape {shape}", argument, name)
                 if not (np.isfinite(bound) & (np.asarray(bound) >= 0)).all():
                     raise InputError("must be finite and not negative", argument, name)
         for name, slack in self.slacks.items():

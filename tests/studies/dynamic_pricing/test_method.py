@@ -143,7 +143,8 @@ def test_a_search_that_finds_nothing_in_time_leaves_a_tariff_and_a_gap(monkeypat
         (
             ONE,
             {"aggregators[1].min_mwh": 7},
-            "'plant' has no schedule, because these conflict: its blocks' mw in steps 1-3; min_mwh",
+            "'plant' has no schedule, because these conflict: its blocks' mw in steps 1-3; min_mwh "
+            "(it is 7, and the blocks hold 6 MWh)",
         ),
         (
             FEEDER,

@@ -95,3 +95,41 @@ def test_each_check_can_fail(feeder, check, field, change):
     assert check in [
         c.name for c in check_day(spoiled, feeder.summary["profit"], feeder.flat_day) if not c.passed
     ]
+
+
+def test_an_hour_in_which_nobody_draws_has_no_discount():
+    result = solved("one-aggregator")
+    assert list(result.series["dr_price"]) == pytest.approx([42, 60, 55])
+    assert result.hostile().profit == pytest.approx(114 - 22)
+    assert not result.warnings
+
+
+@pytest.mark.parametrize(
+    ("keys", "warning"),
+    [
+        ({"ramp_mw": 0.5, "running_cost": 10}, "can never start"),
+        ({"ramp_mw": 0.5, "running_cost": 10, "start_mw": 1}, "can never stop"),
+        ({}, "first 1 MW are free"),
+    ],
+)
+def test_a_generator_that_is_probably_mistyped(keys, warning):
+    unit = {"name": "diesel", "min_mw": 1, "max_mw": 2, "price": 10} | keys
+    (said,) = solved("one-aggregator", generators=[unit]).warnings
+    assert warning in said
+
+
+def test_a_gap_that_could_hide_the_whole_gain_is_pointed_out():
+    tiny = {"loads[1].mw": 50, "aggregators[1].min_mwh": 0.003, "aggregators[1].blocks[*].mw": 0.001}
+    case = flexbook.example("dynamic-pricing", "one-aggregator").with_values(tiny | {"method": "branching"})
+    assert "smaller gap" in flexbook.solve(case, gap=1e-2).warnings[0]
+    tight = flexbook.solve(case, gap=1e-7)
+    assert not tight.warnings
+    assert tight.summary["profit"] - tight.summary["flat_profit"] == pytest.approx(0.054)
+
+
+def test_parallel_lines_have_names_of_their_own():
+    line = {"from": "a", "to": "b", "x_ohm": 1}
+    network = {"root": "a", "base_kv": 11, "lines": [line, line | {"x_ohm": 3}]}
+    result = solved("one-aggregator", network=network, **{"loads[1].bus": "b", "aggregators[1].bus": "b"})
+    flows = result.tables["lines"].groupby("name")["mw"].sum()
+    assert flows["a-b"] == pytest.approx(3 * flows["a-b (2)"])

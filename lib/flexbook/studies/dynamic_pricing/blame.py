@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import cvxpy as cp
 
 from flexbook.devices import aggregator
+from flexbook.devices.block_utility import block_table
 from flexbook.reformulations.conflict import conflicting_entries
 from flexbook.schema.values import listed_steps
 from flexbook.solver import SolveOptions
@@ -19,6 +20,9 @@ def aggregators_without_a_schedule(retailer: Retailer) -> str:
         rules = aggregator(spec, steps, retailer.case.step_hours).constraints
         if entries := conflicting_entries(rules, SolveOptions()):
             limits = _in_words(entries, rules, {"block size": "its blocks' mw", "block floor": ""}, steps)
+            most_mwh = retailer.case.step_hours * block_table(spec, steps)[0].sum()
+            if spec.min_mwh > most_mwh and any(name == "min_mwh" for name, _ in entries):
+                limits += f" (it is {spec.min_mwh:g}, and the blocks hold {most_mwh:g} MWh)"
             causes.append(f"aggregator '{spec.name}' has no schedule, because these conflict: {limits}")
     return ". Also, ".join(causes)
 
@@ -39,7 +43,8 @@ def explain_infeasibility(retailer: Retailer, options: SolveOptions) -> str:
     limits = " and ".join(name for name in (EXCHANGE, LINES) if name in rules) or "the limits"
     if case.tariff == "flat":
         return f"at the flat tariff, the aggregators' load breaks {limits}"
-    return f"no price from dr_price_min to retail_price brings the aggregators' load within {limits}"
+    prices = "up" if case.market.dr_price_min is None else "from dr_price_min"
+    return f"no price {prices} to retail_price brings the aggregators' load within {limits}"
 
 
 def _in_words(

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from flexbook.errors import FlexbookError
 from flexbook.solver import Outcome, SolveOptions
 from flexbook.solver.optimise import OUT_OF_TIME
@@ -11,7 +13,7 @@ from flexbook.studies.dynamic_pricing.branching import solve_by_branching
 from flexbook.studies.dynamic_pricing.case import DynamicPricingCase
 from flexbook.studies.dynamic_pricing.fixed_price import Responses, best_responses, rough_bound, serve
 from flexbook.studies.dynamic_pricing.milp import solve_milp
-from flexbook.studies.dynamic_pricing.plan import Search, better
+from flexbook.studies.dynamic_pricing.plan import Plan, Search, better
 from flexbook.studies.dynamic_pricing.result import DynamicPricingResult, report
 from flexbook.studies.dynamic_pricing.retailer import Retailer, gather_retailer
 
@@ -66,7 +68,12 @@ def _search(retailer: Retailer, at_cap: Responses, flat: Search, options: SolveO
     bound = max(min(bounds), plan.profit) if bounds else None
     gap = Outcome("time_limit", plan.profit, bound).gap
     closed = last.status == "optimal" or (gap is not None and gap <= options.gap)
-    return Search("optimal" if closed else "time_limit", plan, bound)
+    return Search("optimal" if closed else "time_limit", _without_idle_discounts(retailer, plan), bound)
+
+
+def _without_idle_discounts(retailer: Retailer, plan: Plan) -> Plan:
+    """Post the cap where nobody draws. That only makes other schedules dearer, so the replies stand."""
+    return replace(plan, price=np.where(plan.dr_mw.max(axis=0) < 1e-9, retailer.cap, plan.price))
 
 
 def _ignoring_ramps(retailer: Retailer, options: SolveOptions) -> Search:

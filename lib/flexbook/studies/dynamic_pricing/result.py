@@ -11,6 +11,7 @@ from flexbook.errors import InputError
 from flexbook.result import Result, step_table
 from flexbook.schema.values import checked_series
 from flexbook.solver import Outcome, SolveOptions
+from flexbook.studies.dynamic_pricing.cautions import cautions
 from flexbook.studies.dynamic_pricing.checks import check_day
 from flexbook.studies.dynamic_pricing.day import Day, day_of
 from flexbook.studies.dynamic_pricing.plan import Plan, Search
@@ -89,7 +90,7 @@ def report(
         f"{key}h": float(case.step_hours * totals[key].sum()) for key in ("dr_mw", "shed_mw", "curtailed_mw")
     }
     summary["flat_profit"] = flat_day.profit if flat_day else None
-    warnings: list[str] = []
+    warnings = list(cautions(retailer, search, flat))
     if case.tie_analysis and case.aggregators:
         options = replace(options, gap=min(options.gap, _TIGHT.gap))
         nudged = nudged_tariff(retailer, plan.price, day.dr_mw, day.profit, options.with_share_of_time(0.6))
