@@ -10,7 +10,7 @@ from rich.table import Table
 if TYPE_CHECKING:
     from flexbook.result import Result
 
-MOST_STEPS_SHOWN = 48
+MOST_STEPS_SHOWN, MOST_SERIES_SHOWN = 48, 6
 
 
 def print_summary(result: "Result") -> None:
@@ -27,14 +27,18 @@ def print_summary(result: "Result") -> None:
         summary.add_row(name.replace("_", " "), _number(value))
     console.print(summary)
 
+    # Series of one bus or device have a dot in their names, and there may be hundreds.
+    shown = [name for place, name in enumerate(result.series) if place < MOST_SERIES_SHOWN or "." not in name]
     series = Table(box=box.SIMPLE_HEAD, show_edge=False)
-    for name in ("step", *result.series.columns):
+    for name in ("step", *shown):
         series.add_column(name.replace("_", " "), justify="right", max_width=13)
-    for step, row in result.series.head(MOST_STEPS_SHOWN).iterrows():
+    for step, row in result.series[shown].head(MOST_STEPS_SHOWN).iterrows():
         series.add_row(str(step), *map(_number, row))
     console.print(series)
     if len(result.series) > MOST_STEPS_SHOWN:
         console.print(f"The first {MOST_STEPS_SHOWN} of {len(result.series)} steps; --json prints them all.")
+    if len(shown) < result.series.shape[1]:
+        console.print(f"{len(shown)} of {result.series.shape[1]} series; --json prints them all.")
 
     console.print()
     for check in result.checks:

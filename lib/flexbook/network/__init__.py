@@ -1,5 +1,6 @@
-"""Radial feeders: their linear power flow, their limits, and an AC check of both."""
+"""Radial feeders: their linear power flow, their limits, their market, and AC checks."""
 
+from flexbook.network.ac import ac_power_flow
 from flexbook.network.build import build_grid
 from flexbook.network.dc import DcGrid, build_dc_grid
 from flexbook.network.distflow import DistFlow
@@ -7,14 +8,20 @@ from flexbook.network.drawing import draw_feeder
 from flexbook.network.grid import Grid
 from flexbook.network.lazy import LazyLimits
 from flexbook.network.limits import network_limits, polygon
+from flexbook.network.market import Clearing, DistributionMarket
 from flexbook.network.power_flow import linear_power_flow
 from flexbook.network.replay import opendss_power_flow
+from flexbook.network.sensitivity import Sensitivity
 
 __all__ = [
+    "Clearing",
     "DcGrid",
     "DistFlow",
+    "DistributionMarket",
     "Grid",
     "LazyLimits",
+    "Sensitivity",
+    "ac_power_flow",
     "build_dc_grid",
     "build_grid",
     "draw_feeder",

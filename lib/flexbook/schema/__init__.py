@@ -13,22 +13,29 @@ from flexbook.schema.devices import (
     Storage,
     UncertainRenewable,
 )
+from flexbook.schema.fleets import EvAggregator, HvacAggregator
 from flexbook.schema.network import DcNetwork, Line, LineLimit, Network, Voltage
+from flexbook.schema.offers import Compensator, Microturbine, Photovoltaic
 from flexbook.schema.values import per_step
 
 __all__ = [
     "Aggregator",
     "Battery",
     "Case",
+    "Compensator",
     "Curtailment",
     "DcNetwork",
     "DeferrableLoad",
+    "EvAggregator",
     "Generator",
+    "HvacAggregator",
     "Line",
     "LineLimit",
     "Load",
+    "Microturbine",
     "Network",
     "PaidRenewable",
+    "Photovoltaic",
     "Renewable",
     "Storage",
     "UncertainRenewable",

@@ -22,6 +22,7 @@ STUDIES = {
     "economic-bidding": "flexbook.studies.economic_bidding",
     "robust-bidding": "flexbook.studies.robust_bidding",
     "dynamic-pricing": "flexbook.studies.dynamic_pricing",
+    "dlmp-scheduling": "flexbook.studies.dlmp_scheduling",
 }
 
 

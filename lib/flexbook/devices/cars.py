@@ -1,0 +1,61 @@
+"""Single electric cars, and sharing out a few chargers among them to follow a schedule."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from flexbook.devices.population import Dispatch, draw, highest, slots_in
+from flexbook.errors import InputError
+from flexbook.schema.fleets import EvAggregator
+from flexbook.schema.values import checked_series
+
+
+@dataclass(frozen=True, eq=False)
+class Cars:
+    """Arrays have one value a car, except for the chargers'."""
+
+    spec: EvAggregator
+    battery_kwh: np.ndarray
+    driving_kwh: np.ndarray  # over the horizon
+    soc_start: np.ndarray
+    charger_kw: np.ndarray  # no more of them than cars
+
+    @classmethod
+    def draw(cls, spec: EvAggregator) -> Self:
+        if (population := spec.population) is None:
+            raise InputError("is needed to draw single cars", "population")
+        rng, count = np.random.default_rng(population.seed), population.count
+        battery = draw(rng, population.battery_kwh, count, "battery_kwh")
+        driving = draw(rng, population.kwh_per_mile, count, "kwh_per_mile") * rng.uniform(*population.miles, count)
+        start = rng.uniform(*population.soc_start, count)
+        chargers = draw(rng, population.charger_kw, min(population.chargers, count), "charger_kw")
+        return cls(spec, battery, driving, start, chargers)
+
+    def dispatch(self, mw: np.ndarray, step_hours: float = 1.0) -> Dispatch:
+        """Chargers go first to cars below soc_min, whatever the schedule; then to those already plugged in,
+        until they are full; then to the emptiest. What one slot leaves of its step's energy, the next makes up.
+        """
+        mw, spec, slots = checked_series(mw, np.size(mw), "mw"), self.spec, slots_in(step_hours)
+        per_kw = step_hours / slots * spec.charge_efficiency / self.battery_kwh  # of charge, in a slot
+        used = self.driving_kwh / spec.discharge_efficiency / self.battery_kwh / (len(mw) * slots)
+        soc, plugged = self.soc_start, np.zeros(len(used), dtype=bool)
+        states, drawn_kw, excess = [soc], np.zeros(len(mw)), 0.0
+        for step, target_kw in enumerate(1000 * mw):
+            for slot in range(slots):
+                soc = soc - used
+                stranded = soc < spec.soc_min
+                priority = 4 * stranded + 2 * plugged - soc
+                queue = np.flatnonzero(highest(priority, len(self.charger_kw)))
+                queue = queue[np.argsort(-priority[queue])]
+                room_kw = ((spec.soc_max - soc[queue]) / per_kw[queue]).clip(min=0)
+                kw = np.minimum(self.charger_kw, room_kw)
+                wanted_kw = (slot + 1) * target_kw - drawn_kw[step]
+                served = (np.cumsum(kw) - kw / 2 < wanted_kw) | stranded[queue]
+                soc[queue] += served * kw * per_kw[queue]
+                drawn_kw[step] += kw @ served
+                plugged[:] = False
+                plugged[queue] = served & (kw < room_kw)
+                excess = max(excess, soc.max() - spec.soc_max, spec.soc_min - soc.min())
+            states.append(soc)
+        return Dispatch(mw, drawn_kw / slots / 1000, np.array(states).T, float(excess))

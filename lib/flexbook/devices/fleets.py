@@ -1,0 +1,133 @@
+"""Fleets of air conditioners and of cars, each scheduled as one device."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import cvxpy as cp
+import numpy as np
+
+from flexbook.block import Block
+from flexbook.devices.cars import Cars
+from flexbook.devices.houses import Houses
+from flexbook.devices.population import Dispatch
+from flexbook.errors import InputError
+from flexbook.schema.fleets import Coefficients, EvAggregator, HvacAggregator
+from flexbook.schema.values import per_step
+
+
+@dataclass(frozen=True, eq=False)
+class HvacFleet:
+    spec: HvacAggregator
+    outdoor: np.ndarray
+    step_hours: float
+    coefficients: Coefficients
+    start: float
+    houses: Houses | None = None
+
+    @classmethod
+    def of(cls, spec: HvacAggregator, outdoor: np.ndarray, step_hours: float = 1.0) -> Self:
+        """With a population, this draws the houses and fits the coefficients."""
+        outdoor = np.asarray(outdoor, dtype=float)
+        if spec.coefficients is not None and spec.temperature.start is not None:
+            return cls(spec, outdoor, step_hours, spec.coefficients, spec.temperature.start)
+        houses = Houses.draw(spec)
+        return cls(spec, outdoor, step_hours, houses.fit(outdoor, step_hours), houses.start.mean(), houses)
+
+    @property
+    def rated_mw(self) -> float:
+        return self.spec.count * self.spec.rated_kw / 1000
+
+    @property
+    def mw_range(self) -> tuple[float, float]:
+        return self.spec.on_min * self.rated_mw, self.spec.on_max * self.rated_mw
+
+    @property
+    def baseline_mw(self) -> np.ndarray:
+        """By default, what holds the starting temperature."""
+        if self.spec.baseline_mw is not None:
+            return per_step(self.spec.baseline_mw, len(self.outdoor))
+        law = self.coefficients
+        return self.rated_mw * (((1 - law.a) * self.start - law.b * self.outdoor) / law.g).clip(0, 1)
+
+    def block(self) -> Block:
+        spec, law, band = self.spec, self.coefficients, self.spec.temperature
+        on, indoor = cp.Variable(len(self.outdoor)), cp.Variable(len(self.outdoor) + 1)
+        soc = (band.max - indoor[1:]) / (band.max - band.min)
+        constraints = {
+            "start": indoor[0] == self.start,
+            "balance": indoor[1:] == law.a * indoor[:-1] + law.b * self.outdoor + law.g * on,
+            "soc_min": soc >= spec.soc_min,
+            "soc_max": soc <= spec.soc_max,
+            "on_min": on >= spec.on_min,
+            "on_max": on <= spec.on_max,
+        }
+        if spec.on_ramp is not None and on.size > 1:
+            change = cp.hstack([np.zeros(1), cp.diff(on)])  # the first step is free
+            constraints |= {"on_ramp up": change <= spec.on_ramp, "on_ramp down": change >= -spec.on_ramp}
+        mw = self.rated_mw * on
+        return Block({"mw": mw, "temperature": indoor[1:]}, constraints, -mw[None, :])
+
+    def dispatch(self, mw: np.ndarray) -> Dispatch | None:
+        return self.houses and self.houses.dispatch(mw, self.outdoor, self.step_hours)
+
+
+@dataclass(frozen=True, eq=False)
+class EvFleet:
+    spec: EvAggregator
+    step_hours: float
+    mwh: float
+    charge_mw: float
+    start_mwh: float
+    driving_mw: np.ndarray
+    cars: Cars | None = None
+
+    @classmethod
+    def of(cls, spec: EvAggregator, steps: int, step_hours: float = 1.0) -> Self:
+        """With a population, this draws the cars and sums them."""
+        if spec.baseline_window is not None and spec.baseline_window[1] > steps:
+            cause = f"ends at step {spec.baseline_window[1]}, but the case has {steps} steps"
+            raise InputError(cause, "baseline_window")
+        if spec.population is None:
+            assert spec.mwh is not None and spec.charge_mw is not None and spec.soc_start is not None
+            driving = per_step(spec.driving_mw, steps)
+            return cls(spec, step_hours, spec.mwh, spec.charge_mw, spec.soc_start * spec.mwh, driving)
+        cars = Cars.draw(spec)
+        mwh, charge_mw = cars.battery_kwh.sum() / 1000, cars.charger_kw.sum() / 1000
+        driving = np.full(steps, cars.driving_kwh.sum() / 1000 / (steps * step_hours))
+        return cls(spec, step_hours, mwh, charge_mw, cars.soc_start @ cars.battery_kwh / 1000, driving, cars)
+
+    @property
+    def mw_range(self) -> tuple[float, float]:
+        return 0.0, self.charge_mw
+
+    @property
+    def baseline_mw(self) -> np.ndarray:
+        """By default, the constant power over the window that replaces what is driven."""
+        spec, steps = self.spec, len(self.driving_mw)
+        if spec.baseline_mw is not None:
+            return per_step(spec.baseline_mw, steps)
+        (first, last), mw = spec.baseline_window or (1, steps), np.zeros(steps)
+        needed = self.driving_mw.sum() / spec.discharge_efficiency / spec.charge_efficiency
+        mw[first - 1 : last] = needed / (last - first + 1)
+        return mw
+
+    def block(self) -> Block:
+        spec, steps = self.spec, len(self.driving_mw)
+        mw, stored = cp.Variable(steps), cp.Variable(steps + 1)
+        gain = spec.charge_efficiency * mw - self.driving_mw / spec.discharge_efficiency
+        constraints = {
+            "start": stored[0] == self.start_mwh,
+            "balance": cp.diff(stored) == self.step_hours * gain,
+            "soc_min": stored[1:] >= spec.soc_min * self.mwh,
+            "soc_max": stored[1:] <= spec.soc_max * self.mwh,
+            "no discharge": mw >= 0,
+            "charge_mw": mw <= self.charge_mw,
+            "end": stored[-1] >= self.start_mwh,
+        }
+        return Block({"mw": mw, "mwh": stored[1:]}, constraints, -mw[None, :])
+
+    def dispatch(self, mw: np.ndarray) -> Dispatch | None:
+        return self.cars and self.cars.dispatch(mw, self.step_hours)
+
+
+Fleet = HvacFleet | EvFleet

@@ -1,0 +1,36 @@
+"""The full AC power flow of a balanced radial feeder, to check a linear model's schedule."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from flexbook.errors import FlexbookError, InputError
+from flexbook.network.grid import Grid
+from flexbook.network.sensitivity import line_impedances
+from flexbook.schema.values import listed_steps
+
+MOST_SWEEPS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class AcFlow:
+    voltage: np.ndarray  # magnitudes in per unit, buses by steps
+    losses: np.ndarray  # MW + j Mvar, by step
+
+
+def ac_power_flow(grid: Grid, demand: np.ndarray) -> AcFlow:
+    """Sweep currents up and voltages down until they settle. `demand` is MW + j Mvar, buses by steps."""
+    line, parent, demand = line_impedances(grid), grid.tree.parent, np.asarray(demand, dtype=complex)
+    if demand.ndim != 2 or len(demand) != len(line):
+        raise InputError(f"must have a row for each of the {len(line)} buses, and a column a step", "demand")
+    voltage = np.full(demand.shape, grid.feeder.root_voltage, dtype=complex)
+    for _ in range(MOST_SWEEPS):
+        before, current = voltage.copy(), np.conj(demand / voltage)
+        for bus in range(len(line) - 1, 0, -1):
+            current[parent[bus]] += current[bus]
+        for bus in range(1, len(line)):
+            voltage[bus] = voltage[parent[bus]] - line[bus] * current[bus]
+        if (settled := np.abs(voltage - before).max(axis=0) < 1e-11).all():
+            return AcFlow(np.abs(voltage), line @ np.abs(current) ** 2)
+    steps = listed_steps(np.flatnonzero(~settled) + 1)
+    raise FlexbookError(f"the AC power flow does not settle in {steps}; the feeder is at or past voltage collapse")

@@ -1,0 +1,159 @@
+"""A distribution market: the least-cost dispatch of a feeder, and the price of demand at each bus."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from flexbook.errors import FlexbookError, InputError
+from flexbook.network.grid import Grid
+from flexbook.network.market_step import MarketStep
+from flexbook.network.sensitivity import Sensitivity
+from flexbook.schema.offers import Offer
+from flexbook.schema.values import checked_series, listed_steps
+
+FLOOR, CEILING, MVAR_IMPORT, UNIT_LIMITS = "voltage floor", "voltage ceiling", "Mvar import", "unit limits"
+PERCENT = 100  # voltage rows are in percent, which keeps them near the size of the others
+
+
+@dataclass(frozen=True, eq=False)
+class Clearing:
+    """Every array has a column a step. Prices and voltages have a row a bus, and outputs a row an offer."""
+
+    dlmp: np.ndarray
+    energy_part: np.ndarray
+    voltage_part: np.ndarray
+    loss_part: np.ndarray
+    voltage: np.ndarray
+    output: np.ndarray  # MW + j Mvar, as the next three are
+    net_demand: np.ndarray
+    losses: np.ndarray
+    imported: np.ndarray
+    cost: np.ndarray  # for an hour
+
+
+class DistributionMarket:
+    """The market of a balanced feeder with a fixed `demand`: MW + j Mvar, buses by steps.
+
+    Losses follow their tangent at `loss_point`, an array like `demand`; without one there are none.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        demand: np.ndarray,
+        day_ahead_price: Any,
+        offers: Sequence[Offer] = (),
+        *,
+        reactive_price: Any = 0.0,
+        loss_point: np.ndarray | None = None,
+    ) -> None:
+        self.grid, self.offers, self.sensitivity = grid, tuple(offers), Sensitivity.of(grid)
+        self.buses = self.sensitivity.buses
+        if np.ndim(demand) != 2 or len(demand) != len(self.buses):
+            cause = f"must have a row for each of the {len(self.buses)} buses, and a column a step"
+            raise InputError(cause, "demand")
+        if any((each.max_mw, each.max_mvar, each.hexagon_mva) != (None,) * 3 for each in grid.ratings):
+            raise InputError("a distribution market has no line limits, but this grid has", "network")
+        self.demand = np.asarray(demand, dtype=complex)
+        self.steps = self.demand.shape[1]
+        self.loss_point = 0 * self.demand if loss_point is None else self._like_demand(loss_point, "loss_point")
+        self.day_ahead_price = checked_series(day_ahead_price, self.steps, "day_ahead_price")
+        self.reactive_price = checked_series(reactive_price, self.steps, "reactive_price")
+        if (self.reactive_price < 0).any():
+            raise InputError("must not be negative", "reactive_price")
+        for offer in self.offers:
+            checked_series(offer.max_mw, self.steps, offer.name)
+        places = [self.buses.index(grid.find_bus(offer.bus, offer.name, "bus")) for offer in self.offers]
+        self.placement = np.eye(len(self.buses))[:, places]  # buses by offers
+
+    def _like_demand(self, values: np.ndarray, name: str) -> np.ndarray:
+        if np.shape(values) != self.demand.shape:
+            raise InputError(f"must be buses by steps, {self.demand.shape}, not {np.shape(values)}", name)
+        return np.asarray(values)
+
+    def step(self, step: int) -> MarketStep:
+        """The program of one step, counted from 0, with the import eliminated.
+
+        Its variables are each offer's MW, then each one's Mvar, then the size of the Mvar imported.
+        """
+        demand, point, feeder = self.demand[:, step], self.loss_point[:, step], self.sensitivity
+        per_mw, per_mvar = feeder.loss_factors(point)
+        per_mw, per_mvar = per_mw + 1, per_mvar + 1j  # what the root imports for one more at each bus
+        mvar_import = demand.imag.sum() + feeder.losses(demand, point).imag
+
+        # Each part is a kind of row, the room in it with no unit running, and what a MW and a Mvar use up.
+        parts = []
+        for kind, sign, limit in ((FLOOR, 1, self.grid.min_voltage), (CEILING, -1, self.grid.max_voltage)):
+            if limit is not None:
+                drop = sign * PERCENT * feeder.impedance[1:]
+                parts.append((kind, sign * PERCENT * (feeder.voltage(demand)[1:] - limit), drop.real, drop.imag))
+        both = np.array([1, -1])
+        parts.append((MVAR_IMPORT, -both * mvar_import, np.outer(both, per_mw.imag), np.outer(both, per_mvar.imag)))
+        kinds = np.concatenate([np.full(len(part[1]), part[0]) for part in parts])
+        room, by_mw, by_mvar = (np.concatenate([part[n] for part in parts]) for n in (1, 2, 3))
+        network = np.column_stack([by_mw @ self.placement, by_mvar @ self.placement, kinds == MVAR_IMPORT])
+
+        units, least, lower, upper = self._unit_limits(step)
+        price, bids = self.day_ahead_price[step], np.array([offer.price[step] for offer in self.offers])
+        saved = price * np.append(per_mw.real @ self.placement, per_mvar.real @ self.placement)
+        return MarketStep(
+            cost=np.append(np.append(bids, 0 * bids) - saved, self.reactive_price[step]),
+            matrix=np.vstack([network, units]),
+            rhs=np.append(-room, least),
+            shift=np.vstack([by_mw, np.zeros((len(units), len(self.buses)))]),
+            base_price=price * per_mw.real,
+            kinds=np.append(kinds, np.full(len(units), UNIT_LIMITS)),
+            lower=lower,
+            upper=upper,
+        )
+
+    def _unit_limits(self, step: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The rows for the offers' ranges and their right-hand sides; and the box that these imply."""
+        count = len(self.offers)
+        most = np.array([offer.max_mw[step] for offer in self.offers])
+        low, high = np.reshape([offer.mvar for offer in self.offers], (count, 2)).T
+        down, up = np.reshape([offer.mvar_per_mw for offer in self.offers], (count, 2)).T
+        mw, mvar = np.eye(count, 2 * count + 1), np.eye(count, 2 * count + 1, count)
+        rows = np.vstack([mw, -mw, mvar - down[:, None] * mw, up[:, None] * mw - mvar])
+        lower = np.concatenate([0 * most, low + down.clip(max=0) * most, [0]])
+        upper = np.concatenate([most, high + up.clip(min=0) * most, [np.inf]])
+        return rows, np.concatenate([0 * most, -most, low, -high]), lower, upper
+
+    def clear(self, *extra_mw: np.ndarray) -> Clearing:
+        """Clear with further demands, each buses by steps.
+
+        On the edge of a price step the DLMP is not unique. It is then the one best for the first of
+        `extra_mw`, then for the next, and finally the lowest on average.
+        """
+        payers = [self._like_demand(mw, "extra_mw") for mw in extra_mw]
+        extra = sum(payers, np.zeros(self.demand.shape))
+        dispatch, duals, failed = [], [], []
+        for number in range(self.steps):
+            step = self.step(number)
+            if (solution := step.solve(step.rhs + step.shift @ extra[:, number])) is None:
+                failed.append(number + 1)
+                continue
+            turns = [*(mw[:, number] for mw in payers), np.ones(len(self.buses))]
+            dispatch.append(solution.x)
+            duals.append(step.lowest_duals(solution, extra[:, number], turns)[0])
+        if failed:
+            raise FlexbookError(f"no dispatch keeps the voltages within their limits in {listed_steps(failed)}")
+        return self.settle(extra, dispatch, duals)
+
+    def settle(self, extra_mw: np.ndarray, dispatch: Sequence[np.ndarray], duals: Sequence[np.ndarray]) -> Clearing:
+        """What follows from a solution and duals of each step's program."""
+        dlmp, voltage_part = np.zeros((2, *self.demand.shape))
+        for number, dual in enumerate(duals):
+            step = self.step(number)
+            dlmp[:, number] = step.base_price + dual @ step.shift
+            voltage_part[:, number] = (dual * np.isin(step.kinds, (FLOOR, CEILING))) @ step.shift
+        mw, mvar = np.split(np.array(dispatch).T[:-1], 2)
+        net = self.demand + extra_mw - self.placement @ (mw + 1j * mvar)
+        losses = self.sensitivity.losses(net, self.loss_point)
+        imported, energy = net.sum(axis=0) + losses, np.broadcast_to(self.day_ahead_price, dlmp.shape)
+        cost = self.day_ahead_price * imported.real + self.reactive_price * np.abs(imported.imag)
+        cost += sum(offer.price * output for offer, output in zip(self.offers, mw, strict=True))
+        parts = (energy, voltage_part, dlmp - energy - voltage_part)
+        return Clearing(dlmp, *parts, self.sensitivity.voltage(net), mw + 1j * mvar, net, losses, imported, cost)

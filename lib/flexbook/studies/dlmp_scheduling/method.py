@@ -1,0 +1,79 @@
+"""Bound the payment from both sides with linear programs, and search only if the two do not meet."""
+
+import math
+
+import numpy as np
+
+from flexbook.errors import FlexbookError
+from flexbook.solver import Outcome, SolveOptions
+from flexbook.solver.optimise import OUT_OF_TIME
+from flexbook.studies.dlmp_scheduling.blame import fleets_without_a_schedule, overloaded_feeder
+from flexbook.studies.dlmp_scheduling.bounds import step_bounds
+from flexbook.studies.dlmp_scheduling.case import DlmpSchedulingCase
+from flexbook.studies.dlmp_scheduling.leader import Leader, Plan, cheapest
+from flexbook.studies.dlmp_scheduling.milp import solve_milp
+from flexbook.studies.dlmp_scheduling.result import DlmpSchedulingResult, report
+from flexbook.studies.dlmp_scheduling.system import System, gather_system
+
+NO_FLOOR = (
+    "the voltage is above its limit unless the flexible aggregators draw power, and where they draw just "
+    "enough the DLMP can be any negative number; add a compensator or a curtailable renewable, or raise voltage.max"
+)
+
+
+def solve(case: DlmpSchedulingCase, options: SolveOptions) -> DlmpSchedulingResult:
+    system = gather_system(case)
+    if options.seconds_left <= 0:
+        return DlmpSchedulingResult(case=case, status="no_solution", reason=OUT_OF_TIME)
+    if not system.leaders:
+        try:
+            return report(system, np.zeros((0, case.steps)), Outcome("optimal", 0.0, 0.0))
+        except FlexbookError:
+            return _infeasible(system)
+
+    leader = Leader(system)
+    outcome, _ = leader.least_cost(options)
+    if outcome.status == "infeasible":
+        return _infeasible(system)
+    if outcome.value is None:
+        return DlmpSchedulingResult(case=case, status=outcome.status, reason=outcome.reason)
+    # The market's cost C is convex, so a step pays at least C(x) - C(0). Some time is left for the checks.
+    best, lower = _search(leader, outcome.value - leader.cost_alone.sum(), options.with_share_of_time(0.95))
+    if best is None:
+        reason = OUT_OF_TIME if options.seconds_left <= 0 else "rounding errors stopped the search"
+        return DlmpSchedulingResult(case=case, status="no_solution", reason=reason)
+    if best.payment == -math.inf:
+        return DlmpSchedulingResult(case=case, status="unbounded", reason=NO_FLOOR)
+    status = "optimal" if _closed(best, lower, options) else "time_limit"
+    bound = case.step_hours * lower if math.isfinite(lower) else None
+    return report(system, best.mw, Outcome(status, case.step_hours * best.payment, bound))
+
+
+def _infeasible(system: System) -> DlmpSchedulingResult:
+    reason = fleets_without_a_schedule(system) or overloaded_feeder(system)
+    return DlmpSchedulingResult(case=system.case, status="infeasible", reason=reason)
+
+
+def _closed(best: Plan | None, lower: float, options: SolveOptions) -> bool:
+    if best is None or best.payment == -math.inf:
+        return best is not None
+    return best.payment - lower <= (options.gap + 1e-8) * abs(best.payment) + 2e-6
+
+
+def _search(leader: Leader, lower: float, options: SolveOptions) -> tuple[Plan | None, float]:
+    """The leader's variables hold the schedule of least system cost, which is the first plan."""
+    best = leader.priced()
+    if not _closed(best, lower, options) and all(leader.alone):
+        undisturbed = np.concatenate([each.duals for each in leader.alone if each])
+        best = cheapest(best, leader.cheapest_at(undisturbed, options))
+    if _closed(best, lower, options):
+        return best, lower
+    room, bounds = math.inf if best is None else best.payment - lower, []
+    for number in range(len(leader.steps)):
+        if options.seconds_left <= 0:
+            return best, lower
+        bounds.append(step_bounds(leader, number, room))
+    slack_max, dual_max = np.hstack(bounds)
+    best, bound = solve_milp(leader, slack_max, dual_max, best, options)
+    # The known schedule is within the bounds, so a search that finds none has failed, and proves nothing.
+    return best, max(lower, bound) if bound < math.inf else lower

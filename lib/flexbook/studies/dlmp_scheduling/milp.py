@@ -1,0 +1,82 @@
+"""The paper's mixed-integer program (34), with a binary only for a row that may or may not bind."""
+
+import math
+from dataclasses import dataclass, replace
+
+import cvxpy as cp
+import numpy as np
+
+from flexbook.reformulations import Follower, complementarity
+from flexbook.solver import SolveOptions, optimise
+from flexbook.solver.optimise import ABSOLUTE_GAP
+from flexbook.studies.dlmp_scheduling.leader import Leader, Plan, cheapest
+
+
+@dataclass(frozen=True, eq=False)
+class Kkt:
+    """Every step's optimality conditions but complementarity. `slack` and `dual` have an entry a row."""
+
+    rules: list[cp.Constraint]
+    slack: cp.Expression
+    dual: cp.Expression
+    payment: cp.Expression
+
+
+def market_conditions(leader: Leader) -> Kkt:
+    rows = {str(kind): np.flatnonzero(leader.kinds == kind) for kind in dict.fromkeys(leader.kinds)}
+    market = Follower([leader.dispatch], leader.market_cost, {k: leader.slack(rows[k]) >= 0 for k in rows})
+    payment = leader.system_cost - sum(leader.rhs[rows[kind]] @ market.duals[kind] for kind in rows)
+    dual = cp.hstack([market.duals[kind] for kind in rows])[np.argsort(np.concatenate(list(rows.values())))]
+    rules = [*leader.own_rules, *market.constraints.values(), market.stationarity]
+    return Kkt(rules, leader.slack(), dual, payment)
+
+
+def solve_milp(
+    leader: Leader, slack_max: np.ndarray, dual_max: np.ndarray, best: Plan | None, options: SolveOptions
+) -> tuple[Plan | None, float]:
+    """The best plan, and a bound below every payment.
+
+    A dual has no finite bound only if the market is on or past a voltage limit without the fleets. No M is
+    guessed for such a row: we leave it out, and try both of its cases if that turns out to matter.
+    """
+    kkt = market_conditions(leader)
+    undecided, bounded = (slack_max > 0) & (dual_max > 0), np.isfinite(slack_max + dual_max)
+    rules = list(kkt.rules)
+    if (rows := np.flatnonzero(undecided & bounded)).size:
+        pair = complementarity(kkt.slack[rows], kkt.dual[rows], slack_max=slack_max[rows], dual_max=dual_max[rows])
+        rules += pair.values()
+
+    bound, waiting = math.inf, [(slack_max == 0, dual_max == 0, -math.inf)]
+    while waiting and not (best and best.payment == -math.inf):
+        tight, loose, inherited = waiting.pop()
+        fixed = [side[np.flatnonzero(at)] <= 0 for side, at in ((kkt.slack, tight), (kkt.dual, loose)) if at.any()]
+        outcome = optimise(cp.Minimize(kkt.payment), rules + fixed, options)
+        if outcome.status == "infeasible":
+            continue
+        lowest = inherited if outcome.bound is None else max(inherited, outcome.bound)
+        breach = (undecided & ~bounded & ~tight & ~loose).astype(float)
+        if outcome.solved:
+            breach *= (np.minimum(kkt.slack.value, kkt.dual.value) - 1e-9).clip(min=0)
+            best = cheapest(best, _polished(leader, kkt, rules + fixed, outcome.value, options))
+        elif outcome.status == "unbounded" and not breach.any():
+            return Plan(np.zeros(0), np.zeros(0), -math.inf), -math.inf
+        beaten = best and lowest >= best.payment - max(options.gap * abs(best.payment), ABSOLUTE_GAP)
+        if beaten or not breach.any() or outcome.status not in ("optimal", "unbounded"):
+            bound = min(bound, lowest)
+        else:
+            row = np.arange(len(breach)) == breach.argmax()
+            waiting += [(tight | row, loose, lowest), (tight, loose | row, lowest)]
+    return best, bound
+
+
+def _polished(
+    leader: Leader, kkt: Kkt, rules: list[cp.Constraint], promised: float | None, options: SolveOptions
+) -> Plan | None:
+    """A binary that is whole only to a tolerance can leave a schedule just past the edge of a price step."""
+    plan = leader.priced()
+    if plan and promised is not None and plan.payment <= promised + 1e-7 * (1 + abs(promised)):
+        return plan
+    binaries = [v for v in cp.Problem(cp.Minimize(0), rules).variables() if v.attributes["boolean"]]
+    rounded = [binary == np.round(binary.value) for binary in binaries]
+    outcome = optimise(cp.Minimize(kkt.payment), rules + rounded, replace(options, deadline=math.inf))
+    return cheapest(plan, leader.priced() if outcome.solved else None)
