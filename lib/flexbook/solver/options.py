@@ -35,6 +35,9 @@ _ACCURACY: dict[str, dict[str, Any]] = {
     "OSQP": {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iter": 1_000_000},
     "SCS": {"eps_abs": 1e-9, "eps_rel": 1e-9},
 }
+_LEAN_SEARCH = {"mip_allow_restart": False, "mip_pscost_minreliable": 0} | {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")
+}
 
 
 @cache
@@ -50,6 +53,7 @@ class SolveOptions:
     gap: float = DEFAULT_GAP
     deadline: float = math.inf  # on the clock of `time.monotonic`
     interior_point: bool = False  # ask HiGHS for that method, where a vertex is not needed
+    lean_search: bool = False  # have HiGHS just branch, where each relaxation is large and already tight
 
     @classmethod
     def starting_now(
@@ -85,6 +89,8 @@ class SolveOptions:
             settings[time_name] = max(self.seconds_left, 1e-6)  # some solvers read 0 as no limit
         if self.interior_point and self.solver == "HIGHS":
             settings["highs_options"] = {"solver": "ipm", "run_crossover": "off"}
+        if self.lean_search and self.solver == "HIGHS":
+            settings |= _LEAN_SEARCH
         if integer and gap_name:
             settings[gap_name] = self.gap
         return {nest: settings} if nest else settings

@@ -12,13 +12,18 @@ A row that cannot bind in the second has no dual in the first, and a row whose d
 Each such finding shrinks the other polyhedron, so we go back and forth until nothing changes.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import scipy.sparse as sp
 
+from flexbook.network.market import CEILING, FLOOR
 from flexbook.network.market_step import MarketStep
 from flexbook.solver.matrix import MatrixProgram
 from flexbook.studies.dlmp_scheduling.leader import Leader
+from flexbook.studies.dlmp_scheduling.polyhedron import Polyhedron
 
+MOST_VERTICES, MOST_PROBES = 60, 3000  # beyond these, a binary for each row is the smaller model
 CLEAR = 1e-5  # a least value above this is not rounding
 
 
@@ -26,41 +31,21 @@ def _padded(bound: np.ndarray | float) -> np.ndarray:
     return np.asarray(bound + 1e-7 * (1 + np.abs(bound)))
 
 
-class _Polyhedron:
-    """A set of points whose first coordinates are not negative, and belong one to each row of the market."""
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """For each row of a step. A bound is infinite where the other is 0, or where there is none."""
 
-    def __init__(self, program: MatrixProgram, matrix: np.ndarray) -> None:
-        zero = np.zeros(matrix.shape[1])
-        self._program, self._columns = program, program.add_columns(zero, zero, zero + np.inf, sp.csc_array(matrix))
-
-    def furthest(self, direction: np.ndarray) -> np.ndarray | None:
-        """None if there is no end in that direction."""
-        self._program.set_gain(self._columns, direction)
-        found = self._program.solve()
-        return None if found is None else found.x[self._columns]
-
-    def most(self, direction: np.ndarray) -> float:
-        point = self.furthest(direction)
-        return np.inf if point is None else float(direction @ point)
-
-    def never_zero(self, rows: np.ndarray, clear: float) -> np.ndarray:
-        doubtful, proven = rows.copy(), np.zeros(len(rows), dtype=bool)
-        for row in np.flatnonzero(rows):
-            if doubtful[row] and (point := self.furthest(-np.eye(1, len(rows), row)[0])) is not None:
-                proven[row] = point[row] > clear
-                doubtful &= point > clear  # one point clears many rows
-        return proven
-
-    def hold_at_zero(self, rows: np.ndarray) -> None:
-        self._program.set_bounds(self._columns[rows], np.zeros(rows.sum()), np.zeros(rows.sum()))
+    slack_max: np.ndarray
+    dual_max: np.ndarray
+    kept: np.ndarray  # all but the voltage limits that cannot bind, which the other rows imply
+    vertices: np.ndarray | None  # every vertex of the duals that can be the one, if they are few
 
 
-def step_bounds(leader: Leader, number: int, room: float) -> tuple[np.ndarray, np.ndarray]:
-    """The most slack and the largest dual of each row. Where one is 0, or there is none, a bound is infinite."""
+def step_bounds(leader: Leader, number: int, room: float) -> Bounds:
     step, alone = leader.steps[number], leader.cost_alone[number]
     least = alone - _padded(room) - 1e-7 * abs(alone) if np.isfinite(room) else -np.inf
     program = MatrixProgram(np.append(step.cost, least), np.append(step.cost, np.inf), primal=True)
-    duals = _Polyhedron(program, np.vstack([step.matrix.T, step.rhs]))
+    duals = Polyhedron(program, np.vstack([step.matrix.T, step.rhs]))
     slacks = _slacks(leader, step, alone, np.array([duals.most(column) for column in step.shift.T]))
 
     loose, tight = np.zeros((2, len(step.rhs)), dtype=bool)
@@ -81,15 +66,51 @@ def step_bounds(leader: Leader, number: int, room: float) -> tuple[np.ndarray, n
                 slack_max[row], dual_max[row], bounds[row] = np.inf, np.inf, 0
                 break
             bounds[row] = _padded(most)
-    return slack_max, dual_max
+    vertices = _vertices(step, slacks, tight, loose, least) if np.isfinite(alone) else None
+    return Bounds(slack_max, dual_max, ~(loose & np.isin(step.kinds, (FLOOR, CEILING))), vertices)
 
 
-def _slacks(leader: Leader, step: MarketStep, alone: float, highest_price: np.ndarray) -> _Polyhedron:
+def _vertices(
+    step: MarketStep, slacks: Polyhedron, tight: np.ndarray, loose: np.ndarray, least: float
+) -> np.ndarray | None:
+    """The vertices of the duals with `w h >= least` whose rows can all bind at once; None if that takes long.
+
+    Given one vertex, any other is zero in one of its rows, and positive in the rows before that one.
+    """
+    duals = Polyhedron(MatrixProgram(step.cost, step.cost), step.matrix.T)
+    found: dict[bytes, np.ndarray] = {}
+    waiting = [(tight, loose)]
+
+    def can_bind(rows: np.ndarray) -> bool:
+        slacks.hold_at_zero(rows)
+        return slacks.furthest(np.zeros(len(rows))) is not None or not slacks.empty
+
+    for _ in range(MOST_PROBES):
+        if not waiting or len(found) > MOST_VERTICES:
+            return np.array(list(found.values())) if 0 < len(found) <= MOST_VERTICES else None
+        binding, zero = waiting.pop()
+        duals.hold_at_zero(zero)
+        if (vertex := duals.furthest(step.rhs)) is None and not duals.empty:
+            return None
+        if vertex is None or vertex @ step.rhs < least:
+            continue
+        positive = vertex > 1e-9
+        for row in np.flatnonzero(positive & ~binding):
+            one = np.arange(len(zero)) == row
+            waiting.append((binding, zero | one))
+            if not can_bind(binding := binding | one):
+                break
+        else:
+            found[positive.tobytes()] = vertex * positive
+    return None
+
+
+def _slacks(leader: Leader, step: MarketStep, alone: float, highest_price: np.ndarray) -> Polyhedron:
     for_every_demand = step.solve(leader.hardest_rhs(step))
     priced = np.isfinite(alone) and np.isfinite(highest_price).all()
     caps = _padded(np.array([for_every_demand.value if for_every_demand else np.inf, alone if priced else np.inf]))
     program = MatrixProgram(np.append(step.rhs, [-np.inf] * 2), np.append(step.rhs, caps), primal=True)
-    slacks = _Polyhedron(program, -np.eye(len(step.rhs) + 2, len(step.rhs)))
+    slacks = Polyhedron(program, -np.eye(len(step.rhs) + 2, len(step.rhs)))
 
     # At an optimum the last variable can equal the size of the Mvar imported, which its two rows bound.
     size = np.maximum(np.abs(step.lower), np.abs(step.upper))[:-1]

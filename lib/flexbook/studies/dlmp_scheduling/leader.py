@@ -16,6 +16,8 @@ from flexbook.network.market_step import BINDING, MarketStep
 from flexbook.solver import Outcome, SolveOptions, optimise
 from flexbook.studies.dlmp_scheduling.system import System
 
+CAUTION = 50  # a weight in the search for a first plan; it changes the time taken, and never the answer
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -48,9 +50,9 @@ class Leader:
             sp.csr_array(sp.block_diag([sp.csr_array(getattr(step, key)) for step in self.steps]))
             for key in ("matrix", "shift")
         )
-        self.dispatch, self._demand = cp.Variable(len(cost)), cp.vec(self.mw, order="F")
+        self.dispatch, self.demand = cp.Variable(len(cost)), cp.vec(self.mw, order="F")
         self.market_cost = cost @ self.dispatch
-        self.system_cost = base_price @ self._demand + self.market_cost
+        self.system_cost = base_price @ self.demand + self.market_cost
 
     def _as_seen(self, system: System, number: int) -> MarketStep:
         """A step's market in terms of the flexible fleets, without voltage rows that nothing can bind."""
@@ -68,7 +70,7 @@ class Leader:
         return step.rhs + np.maximum(step.shift * self.low, step.shift * self.high).sum(axis=1)
 
     def slack(self, rows: np.ndarray | slice = slice(None)) -> cp.Expression:
-        return self.matrix[rows] @ self.dispatch - self.shift[rows] @ self._demand - self.rhs[rows]
+        return self.matrix[rows] @ self.dispatch - self.shift[rows] @ self.demand - self.rhs[rows]
 
     def by_step(self, rows: np.ndarray) -> Sequence[np.ndarray]:
         return np.split(rows, np.cumsum([len(step.rhs) for step in self.steps])[:-1])
@@ -96,6 +98,14 @@ class Leader:
         if (tight := np.flatnonzero(duals > 1e-9)).size:
             rules.append(self.slack(tight) <= 0)
         return self.priced() if optimise(cp.Minimize(self.system_cost), rules, options).solved else None
+
+    def cautious(self, options: SolveOptions) -> Plan | None:
+        """A schedule that strays little from where the prices are those of a market without the fleets."""
+        duals = np.concatenate([each.duals for each in self.alone if each])
+        cost = self.system_cost + CAUTION * duals @ self.slack()
+        solved = optimise(cp.Minimize(cost), [*self.own_rules, self.slack() >= 0], options).solved
+        plan = self.priced() if solved else None
+        return plan and cheapest(plan, self.cheapest_at(plan.duals, options))
 
 
 def cheapest(*plans: Plan | None) -> Plan | None:

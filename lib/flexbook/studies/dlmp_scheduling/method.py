@@ -64,8 +64,7 @@ def _search(leader: Leader, lower: float, options: SolveOptions) -> tuple[Plan |
     """The leader's variables hold the schedule of least system cost, which is the first plan."""
     best = leader.priced()
     if not _closed(best, lower, options) and all(leader.alone):
-        undisturbed = np.concatenate([each.duals for each in leader.alone if each])
-        best = cheapest(best, leader.cheapest_at(undisturbed, options))
+        best = cheapest(best, leader.cautious(options))
     if _closed(best, lower, options):
         return best, lower
     room, bounds = math.inf if best is None else best.payment - lower, []
@@ -73,7 +72,6 @@ def _search(leader: Leader, lower: float, options: SolveOptions) -> tuple[Plan |
         if options.seconds_left <= 0:
             return best, lower
         bounds.append(step_bounds(leader, number, room))
-    slack_max, dual_max = np.hstack(bounds)
-    best, bound = solve_milp(leader, slack_max, dual_max, best, options)
+    best, bound = solve_milp(leader, bounds, best, options)
     # The known schedule is within the bounds, so a search that finds none has failed, and proves nothing.
     return best, max(lower, bound) if bound < math.inf else lower
