@@ -6,6 +6,7 @@ parts:
       - file: chapters/economic-bidding
       - file: chapters/robust-bidding
       - file: chapters/dynamic-pricing
+      - file: chapters/dlmp-scheduling
       - file: chapters/scorecard
   - caption: Manual
     chapters:
@@ -15,6 +16,7 @@ parts:
       - file: docs/economic-bidding
       - file: docs/robust-bidding
       - file: docs/dynamic-pricing
+      - file: docs/dlmp-scheduling
       - file: docs/python
       - file: docs/performance
       - file: docs/developing

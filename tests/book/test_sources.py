@@ -16,7 +16,14 @@ def test_notebook_has_parameters_and_no_outputs(file):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/robust-bidding.md", "docs/dynamic-pricing.md"]
+    "page",
+    [
+        "README.md",
+        "docs/python.md",
+        "docs/robust-bidding.md",
+        "docs/dynamic-pricing.md",
+        "docs/dlmp-scheduling.md",
+    ],
 )
 def test_python_examples_run(page):
     examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), flags=re.S)

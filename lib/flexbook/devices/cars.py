@@ -27,14 +27,17 @@ class Cars:
             raise InputError("is needed to draw single cars", "population")
         rng, count = np.random.default_rng(population.seed), population.count
         battery = draw(rng, population.battery_kwh, count, "battery_kwh")
-        driving = draw(rng, population.kwh_per_mile, count, "kwh_per_mile") * rng.uniform(*population.miles, count)
+        driving = draw(rng, population.kwh_per_mile, count, "kwh_per_mile") * rng.uniform(
+            *population.miles, count
+        )
         start = rng.uniform(*population.soc_start, count)
         chargers = draw(rng, population.charger_kw, min(population.chargers, count), "charger_kw")
         return cls(spec, battery, driving, start, chargers)
 
     def dispatch(self, mw: np.ndarray, step_hours: float = 1.0) -> Dispatch:
         """Chargers go first to cars below soc_min, whatever the schedule; then to those already plugged in,
-        until they are full; then to the emptiest. What one slot leaves of its step's energy, the next makes up.
+        until a slot would overfill them; then to the emptiest. What one slot leaves of its step's energy,
+        the next makes up.
         """
         mw, spec, slots = checked_series(mw, np.size(mw), "mw"), self.spec, slots_in(step_hours)
         per_kw = step_hours / slots * spec.charge_efficiency / self.battery_kwh  # of charge, in a slot
@@ -55,7 +58,7 @@ class Cars:
                 soc[queue] += served * kw * per_kw[queue]
                 drawn_kw[step] += kw @ served
                 plugged[:] = False
-                plugged[queue] = served & (kw < room_kw)
+                plugged[queue] = served & (room_kw - kw >= self.charger_kw.max())
                 excess = max(excess, soc.max() - spec.soc_max, spec.soc_min - soc.min())
             states.append(soc)
         return Dispatch(mw, drawn_kw / slots / 1000, np.array(states).T, float(excess))

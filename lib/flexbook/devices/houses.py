@@ -30,14 +30,16 @@ class Houses:
             for key in ("resistance", "capacitance")
         )
         start = rng.uniform(spec.temperature.min, spec.temperature.max, spec.count)
-        return cls(spec, 1 / (resistance * capacitance), population.efficiency * spec.rated_kw / capacitance, start)
+        return cls(
+            spec, 1 / (resistance * capacitance), population.efficiency * spec.rated_kw / capacitance, start
+        )
 
     def after(self, indoor: np.ndarray, outdoor: float, on: np.ndarray | bool, hours: float) -> np.ndarray:
         """The temperatures some `hours` later."""
         return indoor + hours * (self.leak * (outdoor - indoor) - self.cooling * on)
 
     def fit(self, outdoor: np.ndarray, step_hours: float = 1.0) -> Coefficients:
-        """Run the warmest tenth, two tenths and so on all day, and fit the mean temperature by least squares."""
+        """Run the warmest tenth, two tenths and so on all day, and fit the mean by least squares."""
         if step_hours * self.leak.max() > 1:
             cause = f"has a house whose resistance times capacitance is {1 / self.leak.max():.3g} h"
             raise InputError(f"{cause}, which is shorter than a step", "population")

@@ -24,7 +24,9 @@ class Dispatch:
     def error_percent(self) -> np.ndarray:
         """The shortfall in each step; NaN where nothing was scheduled but something ran."""
         short, idle = self.scheduled_mw - self.mw, self.scheduled_mw < 1e-7
-        return np.where(idle, np.where(self.mw > 0, np.nan, 0), 100 * short / self.scheduled_mw.clip(min=1e-7))
+        return np.where(
+            idle, np.where(self.mw > 0, np.nan, 0), 100 * short / self.scheduled_mw.clip(min=1e-7)
+        )
 
 
 def slots_in(step_hours: float) -> int:

@@ -33,4 +33,6 @@ def ac_power_flow(grid: Grid, demand: np.ndarray) -> AcFlow:
         if (settled := np.abs(voltage - before).max(axis=0) < 1e-11).all():
             return AcFlow(np.abs(voltage), line @ np.abs(current) ** 2)
     steps = listed_steps(np.flatnonzero(~settled) + 1)
-    raise FlexbookError(f"the AC power flow does not settle in {steps}; the feeder is at or past voltage collapse")
+    raise FlexbookError(
+        f"the AC power flow does not settle in {steps}; the feeder is at or past voltage collapse"
+    )

@@ -58,7 +58,9 @@ class DistributionMarket:
             raise InputError("a distribution market has no line limits, but this grid has", "network")
         self.demand = np.asarray(demand, dtype=complex)
         self.steps = self.demand.shape[1]
-        self.loss_point = 0 * self.demand if loss_point is None else self._like_demand(loss_point, "loss_point")
+        self.loss_point = (
+            0 * self.demand if loss_point is None else self._like_demand(loss_point, "loss_point")
+        )
         self.day_ahead_price = checked_series(day_ahead_price, self.steps, "day_ahead_price")
         self.reactive_price = checked_series(reactive_price, self.steps, "reactive_price")
         if (self.reactive_price < 0).any():
@@ -88,9 +90,13 @@ class DistributionMarket:
         for kind, sign, limit in ((FLOOR, 1, self.grid.min_voltage), (CEILING, -1, self.grid.max_voltage)):
             if limit is not None:
                 drop = sign * PERCENT * feeder.impedance[1:]
-                parts.append((kind, sign * PERCENT * (feeder.voltage(demand)[1:] - limit), drop.real, drop.imag))
+                parts.append(
+                    (kind, sign * PERCENT * (feeder.voltage(demand)[1:] - limit), drop.real, drop.imag)
+                )
         both = np.array([1, -1])
-        parts.append((MVAR_IMPORT, -both * mvar_import, np.outer(both, per_mw.imag), np.outer(both, per_mvar.imag)))
+        parts.append(
+            (MVAR_IMPORT, -both * mvar_import, np.outer(both, per_mw.imag), np.outer(both, per_mvar.imag))
+        )
         kinds = np.concatenate([np.full(len(part[1]), part[0]) for part in parts])
         room, by_mw, by_mvar = (np.concatenate([part[n] for part in parts]) for n in (1, 2, 3))
         network = np.column_stack([by_mw @ self.placement, by_mvar @ self.placement, kinds == MVAR_IMPORT])
@@ -139,10 +145,14 @@ class DistributionMarket:
             dispatch.append(solution.x)
             duals.append(step.lowest_duals(solution, extra[:, number], turns)[0])
         if failed:
-            raise FlexbookError(f"no dispatch keeps the voltages within their limits in {listed_steps(failed)}")
+            raise FlexbookError(
+                f"no dispatch keeps the voltages within their limits in {listed_steps(failed)}"
+            )
         return self.settle(extra, dispatch, duals)
 
-    def settle(self, extra_mw: np.ndarray, dispatch: Sequence[np.ndarray], duals: Sequence[np.ndarray]) -> Clearing:
+    def settle(
+        self, extra_mw: np.ndarray, dispatch: Sequence[np.ndarray], duals: Sequence[np.ndarray]
+    ) -> Clearing:
         """What follows from a solution and duals of each step's program."""
         dlmp, voltage_part = np.zeros((2, *self.demand.shape))
         for number, dual in enumerate(duals):
@@ -156,4 +166,6 @@ class DistributionMarket:
         cost = self.day_ahead_price * imported.real + self.reactive_price * np.abs(imported.imag)
         cost += sum(offer.price * output for offer, output in zip(self.offers, mw, strict=True))
         parts = (energy, voltage_part, dlmp - energy - voltage_part)
-        return Clearing(dlmp, *parts, self.sensitivity.voltage(net), mw + 1j * mvar, net, losses, imported, cost)
+        return Clearing(
+            dlmp, *parts, self.sensitivity.voltage(net), mw + 1j * mvar, net, losses, imported, cost
+        )

@@ -13,7 +13,9 @@ def line_impedances(grid: Grid) -> np.ndarray:
     """For each bus, the complex impedance of the line that feeds it, in per unit on a base of 1 MVA."""
     feeder = grid.feeder
     if not feeder.balanced:
-        cause = f"{feeder.name} has single phases, but this needs a balanced feeder, such as ieee33 or `lines`"
+        cause = (
+            f"{feeder.name} has single phases, but this needs a balanced feeder, such as ieee33 or `lines`"
+        )
         raise InputError(cause, "network", "source")
     impedance = np.zeros(len(grid.tree.nodes), dtype=complex)
     for link in grid.tree.links:

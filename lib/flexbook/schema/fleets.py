@@ -115,7 +115,9 @@ class HvacAggregator(_Fleet):
             if self.coefficients is None:
                 raise InputError("is required, unless the aggregator has a `population`", "coefficients")
             if self.temperature.start is None:
-                raise InputError("is required, unless the aggregator has a `population`", "temperature", "start")
+                raise InputError(
+                    "is required, unless the aggregator has a `population`", "temperature", "start"
+                )
         elif self.coefficients is not None:
             raise InputError("cannot be given beside `population`, to which they are fitted", "coefficients")
         elif self.count > MOST_DEVICES:

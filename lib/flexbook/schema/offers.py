@@ -20,6 +20,11 @@ from flexbook.schema.values import (
     per_step,
 )
 
+_COMMITMENT_KEYS = (
+    *("min_mw", "blocks", "running_cost", "start_cost", "stop_cost"),
+    *("start_mw", "ramp_mw", "min_up_steps", "min_down_steps"),
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Offer:
@@ -48,9 +53,7 @@ class Microturbine(_Producer):
     """A generator with no commitment, which can supply Mvar but not absorb them."""
 
     refused: ClassVar[dict[str, str]] = dict.fromkeys(
-        ("min_mw", "blocks", "running_cost", "start_cost", "stop_cost", "start_mw")
-        + ("ramp_mw", "min_up_steps", "min_down_steps"),
-        "has no meaning in a distribution market, which clears each step alone, from 0 to max_mw at one price",
+        _COMMITMENT_KEYS, "has no meaning in this market, which clears each step alone and at one price"
     )
 
     max_mw: NonNegativeSeries
@@ -90,4 +93,6 @@ class Compensator(Spec):
         return self
 
     def offer(self, steps: int) -> Offer:
-        return Offer(self.name, self.bus, np.zeros(steps), np.zeros(steps), mvar=(self.min_mvar, self.max_mvar))
+        return Offer(
+            self.name, self.bus, np.zeros(steps), np.zeros(steps), mvar=(self.min_mvar, self.max_mvar)
+        )

@@ -20,11 +20,15 @@ def fleets_without_a_schedule(system: System) -> str:
         physics = [rules.pop("start"), rules.pop("balance")]
         if not (entries := conflicting_entries(rules, SolveOptions(), physics)):
             continue
-        words, task = {"end": "ending as full as it starts", "no discharge": "not discharging"}, "stay charged"
+        words, task = (
+            {"end": "ending as full as it starts", "no discharge": "not discharging"},
+            "stay charged",
+        )
         if isinstance(fleet, HvacFleet):
             band, task = fleet.spec.temperature, "keep its comfort band"
+            width = band.max - band.min
             words = {
-                key: f"staying {side} {band.max - getattr(fleet.spec, key) * (band.max - band.min):g} °C ({key})"
+                key: f"staying {side} {band.max - getattr(fleet.spec, key) * width:g} °C ({key})"
                 for key, side in (("soc_min", "below"), ("soc_max", "above"))
             }
         places = defaultdict(list)

@@ -108,7 +108,9 @@ def _vertices(
 def _slacks(leader: Leader, step: MarketStep, alone: float, highest_price: np.ndarray) -> Polyhedron:
     for_every_demand = step.solve(leader.hardest_rhs(step))
     priced = np.isfinite(alone) and np.isfinite(highest_price).all()
-    caps = _padded(np.array([for_every_demand.value if for_every_demand else np.inf, alone if priced else np.inf]))
+    caps = _padded(
+        np.array([for_every_demand.value if for_every_demand else np.inf, alone if priced else np.inf])
+    )
     program = MatrixProgram(np.append(step.rhs, [-np.inf] * 2), np.append(step.rhs, caps), primal=True)
     slacks = Polyhedron(program, -np.eye(len(step.rhs) + 2, len(step.rhs)))
 
@@ -116,7 +118,9 @@ def _slacks(leader: Leader, step: MarketStep, alone: float, highest_price: np.nd
     size = np.maximum(np.abs(step.lower), np.abs(step.upper))[:-1]
     most_mvar = (leader.hardest_rhs(step) + np.abs(step.matrix[:, :-1]) @ size)[step.matrix[:, -1] > 0].max()
     upper = np.append(step.upper[:-1], most_mvar)
-    program.add_columns(0 * upper, step.lower, upper, sp.csc_array(np.vstack([step.matrix, step.cost, step.cost])))
+    program.add_columns(
+        0 * upper, step.lower, upper, sp.csc_array(np.vstack([step.matrix, step.cost, step.cost]))
+    )
     zero = 0 * leader.low
     demand = np.vstack([-step.shift, zero, -highest_price if priced else zero])
     program.add_columns(zero, leader.low, leader.high, sp.csc_array(demand))

@@ -5,7 +5,16 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from flexbook.errors import InputError
-from flexbook.schema import Case, Compensator, EvAggregator, HvacAggregator, Load, Microturbine, Network, Photovoltaic
+from flexbook.schema import (
+    Case,
+    Compensator,
+    EvAggregator,
+    HvacAggregator,
+    Load,
+    Microturbine,
+    Network,
+    Photovoltaic,
+)
 from flexbook.schema.spec import Spec
 from flexbook.schema.values import NonNegativeSeries, Number, Series
 

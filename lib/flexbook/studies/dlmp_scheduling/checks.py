@@ -30,7 +30,9 @@ def check_day(day: Day, outcome: Outcome) -> tuple[Check, ...]:
         Check.of("voltage limits", *band, np.abs(voltage - clearing.voltage)),
         Check.of("unit limits", *units, scale=np.abs(clearing.output).max(initial=0)),
         Check.of("comfort and charge", fleets),
-        Check.of("least cost, with DLMPs its slopes", abs(_cost_with_trade(day) - clearing.cost.sum()), scale=money),
+        Check.of(
+            "least cost, with DLMPs its slopes", abs(_cost_with_trade(day) - clearing.cost.sum()), scale=money
+        ),
         Check.of("payment", abs(paid - (outcome.value or 0)), above_bound, scale=abs(paid)),
     )
 
@@ -41,7 +43,12 @@ def _excess(fleet: Fleet, mw: np.ndarray) -> float:
         spec, size = fleet.spec, max(fleet.mwh, 1.0)
         gain = fleet.step_hours * (spec.charge_efficiency * mw - fleet.driving_mw / spec.discharge_efficiency)
         stored = fleet.start_mwh + np.cumsum(gain)
-        broken = [spec.soc_min * fleet.mwh - stored, stored - spec.soc_max * fleet.mwh, -mw, mw - fleet.charge_mw]
+        broken = [
+            spec.soc_min * fleet.mwh - stored,
+            stored - spec.soc_max * fleet.mwh,
+            -mw,
+            mw - fleet.charge_mw,
+        ]
         return float(max(np.max(broken), -gain.sum()) / size)
     hvac, law, band, on = fleet.spec, fleet.coefficients, fleet.spec.temperature, mw / fleet.rated_mw
     indoor = [fleet.start]
@@ -49,7 +56,9 @@ def _excess(fleet: Fleet, mw: np.ndarray) -> float:
         indoor.append(law.a * indoor[-1] + law.b * outside + law.g * share)
     soc = (band.max - np.array(indoor[1:])) / (band.max - band.min)
     ramp = np.abs(np.diff(on)).max(initial=0) - (np.inf if hvac.on_ramp is None else hvac.on_ramp)
-    return float(max(np.max([hvac.soc_min - soc, soc - hvac.soc_max, hvac.on_min - on, on - hvac.on_max]), ramp))
+    return float(
+        max(np.max([hvac.soc_min - soc, soc - hvac.soc_max, hvac.on_min - on, on - hvac.on_max]), ramp)
+    )
 
 
 def _cost_with_trade(day: Day) -> float:
@@ -59,7 +68,9 @@ def _cost_with_trade(day: Day) -> float:
     """
     market, tree = day.system.market, day.system.market.grid.tree
     line, count, shape = line_impedances(market.grid), len(market.buses), market.demand.shape
-    children = sp.csr_array((np.ones(count - 1), (tree.parent[1:], np.arange(1, count))), shape=(count, count))
+    children = sp.csr_array(
+        (np.ones(count - 1), (tree.parent[1:], np.arange(1, count))), shape=(count, count)
+    )
     outflow = sp.eye_array(count) - children
     flow_mw, flow_mvar, voltage = (cp.Variable(shape) for _ in range(3))
     trade = cp.Variable(shape, bounds=[-0.1, 0.1])
@@ -69,16 +80,26 @@ def _cost_with_trade(day: Day) -> float:
         p, q = cp.Variable(market.steps), cp.Variable(market.steps)
         low, high = (offer.mvar[side] + offer.mvar_per_mw[side] * p for side in (0, 1))
         rules += [p >= 0, p <= offer.max_mw, q >= low, q <= high]
-        mw, mvar, cost = mw - place[:, None] @ p[None, :], mvar - place[:, None] @ q[None, :], cost + offer.price @ p
+        mw, mvar, cost = (
+            mw - place[:, None] @ p[None, :],
+            mvar - place[:, None] @ q[None, :],
+            cost + offer.price @ p,
+        )
 
     drop = sp.diags_array(line.real) @ flow_mw + sp.diags_array(line.imag) @ flow_mvar
-    rules += [outflow @ flow_mw == mw, outflow @ flow_mvar == mvar, voltage[0] == market.grid.feeder.root_voltage]
+    rules += [
+        outflow @ flow_mw == mw,
+        outflow @ flow_mvar == mvar,
+        voltage[0] == market.grid.feeder.root_voltage,
+    ]
     if count > 1:
         rules.append(100 * (outflow.T @ voltage + drop)[1:] == 0)
-        rules += [100 * voltage[1:] >= 100 * limit - 1e-6 for limit in [market.grid.min_voltage] if limit]
-        rules += [100 * voltage[1:] <= 100 * limit + 1e-6 for limit in [market.grid.max_voltage] if limit]
+        rules += [100 * voltage[1:] >= 100 * limit for limit in [market.grid.min_voltage] if limit]
+        rules += [100 * voltage[1:] <= 100 * limit for limit in [market.grid.max_voltage] if limit]
     point = linear_power_flow(market.grid, market.loss_point).mva
-    squared = 2 * cp.multiply(point.real, flow_mw) + 2 * cp.multiply(point.imag, flow_mvar) - np.abs(point) ** 2
+    squared = (
+        2 * cp.multiply(point.real, flow_mw) + 2 * cp.multiply(point.imag, flow_mvar) - np.abs(point) ** 2
+    )
     cost += market.day_ahead_price @ (flow_mw[0] + line.real @ squared)
     size, imported = cp.Variable(market.steps), flow_mvar[0] + line.imag @ squared
     rules += [size >= imported, size >= -imported]

@@ -38,9 +38,14 @@ class Day:
     def tables(self) -> dict[str, pd.DataFrame]:
         system, clearing = self.system, self.clearing
         keys = ("dlmp", "energy_part", "voltage_part", "loss_part", "voltage")
-        fleets, units = [each.spec.name for each in system.fleets], [each.name for each in system.market.offers]
+        fleets, units = (
+            [each.spec.name for each in system.fleets],
+            [each.name for each in system.market.offers],
+        )
         return {
-            "buses": tidy_table({"bus": system.market.buses}, **{key: getattr(clearing, key) for key in keys}),
+            "buses": tidy_table(
+                {"bus": system.market.buses}, **{key: getattr(clearing, key) for key in keys}
+            ),
             "aggregators": tidy_table({"name": fleets}, mw=self.mw, dlmp=system.placement.T @ clearing.dlmp),
             "units": tidy_table({"name": units}, mw=clearing.output.real, mvar=clearing.output.imag),
         }

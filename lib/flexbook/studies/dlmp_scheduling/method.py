@@ -17,7 +17,7 @@ from flexbook.studies.dlmp_scheduling.system import System, gather_system
 
 NO_FLOOR = (
     "the voltage is above its limit unless the flexible aggregators draw power, and where they draw just "
-    "enough the DLMP can be any negative number; add a compensator or a curtailable renewable, or raise voltage.max"
+    "enough the DLMP can be any negative number; absorb Mvar, or raise voltage.max"
 )
 
 

@@ -26,7 +26,9 @@ class Kkt:
 
 def market_conditions(leader: Leader, kept: np.ndarray) -> Kkt:
     """Of the `kept` rows only; the others have no dual."""
-    rows = {str(kind): np.flatnonzero(kept & (leader.kinds == kind)) for kind in dict.fromkeys(leader.kinds[kept])}
+    rows = {
+        str(kind): np.flatnonzero(kept & (leader.kinds == kind)) for kind in dict.fromkeys(leader.kinds[kept])
+    }
     market = Follower([leader.dispatch], leader.market_cost, {k: leader.slack(rows[k]) >= 0 for k in rows})
     every_row = sp.eye_array(len(kept), format="csc")
     dual = cp.sum([every_row[:, rows[kind]] @ market.duals[kind] for kind in rows])
@@ -76,13 +78,17 @@ def solve_milp(
             rules += _one_vertex(leader, kkt, number, each)
             open_rows[:] = False  # a view of `undecided`
     if (rows := np.flatnonzero(undecided & bounded)).size:
-        pair = complementarity(kkt.slack[rows], kkt.dual[rows], slack_max=slack_max[rows], dual_max=dual_max[rows])
+        pair = complementarity(
+            kkt.slack[rows], kkt.dual[rows], slack_max=slack_max[rows], dual_max=dual_max[rows]
+        )
         rules += pair.values()
 
     bound, waiting = math.inf, [(slack_max == 0, dual_max == 0, -math.inf)]
     while waiting and not (best and best.payment == -math.inf):
         tight, loose, inherited = waiting.pop()
-        fixed = [side[np.flatnonzero(at)] <= 0 for side, at in ((kkt.slack, tight), (kkt.dual, loose)) if at.any()]
+        fixed = [
+            side[np.flatnonzero(at)] <= 0 for side, at in ((kkt.slack, tight), (kkt.dual, loose)) if at.any()
+        ]
         outcome = optimise(cp.Minimize(kkt.payment), rules + fixed, options)
         if outcome.status == "infeasible":
             continue

@@ -11,7 +11,10 @@ class Polyhedron:
 
     def __init__(self, program: MatrixProgram, matrix: np.ndarray) -> None:
         zero = np.zeros(matrix.shape[1])
-        self._program, self._columns = program, program.add_columns(zero, zero, zero + np.inf, sp.csc_array(matrix))
+        self._program, self._columns = (
+            program,
+            program.add_columns(zero, zero, zero + np.inf, sp.csc_array(matrix)),
+        )
 
     def furthest(self, direction: np.ndarray) -> np.ndarray | None:
         """None if there is no end in that direction."""
@@ -39,5 +42,3 @@ class Polyhedron:
     def empty(self) -> bool:
         """Whether the last probe proved that."""
         return self._program.infeasible
-
-

@@ -81,10 +81,16 @@ def report(system: System, flexible_mw: np.ndarray, outcome: Outcome) -> DlmpSch
         if followed := fleet.dispatch(mw):
             dispatch[fleet.spec.name] = followed
             comfort = "temperature_excess" if isinstance(fleet, HvacFleet) else "soc_excess"
-            for key, value in (("dispatch_error_percent", _worst_error(followed)), (comfort, followed.excess)):
+            for key, value in (
+                ("dispatch_error_percent", _worst_error(followed)),
+                (comfort, followed.excess),
+            ):
                 summary[key] = max(summary.get(key) or 0.0, value)
     for name, followed in dispatch.items():
-        series |= {f"dispatched_mw.{name}": followed.mw, f"dispatch_error_percent.{name}": followed.error_percent}
+        series |= {
+            f"dispatched_mw.{name}": followed.mw,
+            f"dispatch_error_percent.{name}": followed.error_percent,
+        }
     for key in ("dlmp", "voltage"):
         rows = zip(system.market.buses, getattr(day.clearing, key), strict=True)
         series |= {f"{key}.{bus}": values for bus, values in rows}
@@ -106,10 +112,10 @@ def _worst_error(followed: Dispatch) -> float:
 
 
 def _cautions(system: System, dispatch: dict[str, Dispatch]) -> Iterator[str]:
-    for fleet in system.fleets:
-        if isinstance(fleet, HvacFleet) and (band := fleet.spec.temperature).start is not None:
-            if abs(fleet.start - band.start) > (band.max - band.min) / 10:
-                yield f"'{fleet.spec.name}' starts at its houses' mean, {fleet.start:.2f} °C, not at temperature.start"
+    for fleet in (each for each in system.fleets if isinstance(each, HvacFleet)):
+        band, mean = fleet.spec.temperature, fleet.start
+        if band.start is not None and abs(mean - band.start) > (band.max - band.min) / 10:
+            yield f"'{fleet.spec.name}' starts at its houses' mean, {mean:.2f} °C, not at temperature.start"
     for name, followed in dispatch.items():
         if (worst := _worst_error(followed)) > NOTABLE_ERROR_PERCENT:
             yield f"the devices of '{name}' miss its schedule by up to {worst:.0f}%"

@@ -58,8 +58,12 @@ def gather_system(case: DlmpSchedulingCase) -> System:
         return np.reshape(rows, (len(rows), steps))
 
     scale = per_step(0 if network.load_scale is None else network.load_scale, steps)
-    demand = grid.demand([load.site for load in grid.feeder.loads], np.outer(source_loads(grid, network), scale))
-    demand += placed("loads") @ by_step([per_step(s.mw, steps) + 1j * per_step(s.mvar, steps) for s in case.loads])
+    demand = grid.demand(
+        [load.site for load in grid.feeder.loads], np.outer(source_loads(grid, network), scale)
+    )
+    demand += placed("loads") @ by_step(
+        [per_step(s.mw, steps) + 1j * per_step(s.mvar, steps) for s in case.loads]
+    )
 
     fleets: list[Fleet] = []
     for position, houses in enumerate(case.hvac_aggregators):
@@ -74,7 +78,11 @@ def gather_system(case: DlmpSchedulingCase) -> System:
     fixed_mw = baseline * ~flexible[:, None]
 
     sun = [spec.offer(steps, case.confidence) for spec in case.renewables]
-    offers = [*sun, *(spec.offer(steps) for spec in case.generators), *(s.offer(steps) for s in case.compensators)]
+    offers = [
+        *sun,
+        *(spec.offer(steps) for spec in case.generators),
+        *(s.offer(steps) for s in case.compensators),
+    ]
     places = placed("renewables", "generators", "compensators").argmax(axis=0)
     point = demand + placement @ (baseline if case.losses == "baseline" else fixed_mw)
     point -= placed("renewables") @ by_step([offer.max_mw for offer in sun])
