@@ -3,8 +3,10 @@
 import csv
 import math
 import sys
+from collections import defaultdict
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from benchmarks.measure import Comparison, measure
 from flexbook.errors import suggestion
@@ -13,7 +15,7 @@ from flexbook.studies import STUDIES
 OUTPUT = Path(__file__).resolve().parents[1] / "_build" / "bench.csv"
 
 
-def compare(study: str, comparison: Comparison) -> dict[str, object]:
+def compare(study: str, comparison: Comparison) -> dict[str, Any]:
     label = f"{study} {comparison.name}"
     ours = measure(comparison.ours, comparison.case, comparison.cap_s)
     baseline = measure(comparison.baseline, comparison.case, comparison.cap_s)
@@ -45,11 +47,15 @@ def main(studies: list[str]) -> None:
     for study in studies:
         if study not in STUDIES:
             sys.exit(f"unknown study '{study}'; {suggestion(study, list(STUDIES))}")
-    rows = [
-        compare(study, comparison)
-        for study in studies or STUDIES
-        for comparison in import_module(f"benchmarks.{study.replace('-', '_')}").comparisons()
-    ]
+    rows, groups = [], defaultdict(list)
+    for study in studies or STUDIES:
+        for comparison in import_module(f"benchmarks.{study.replace('-', '_')}").comparisons():
+            rows.append(compare(study, comparison))
+            if comparison.group:
+                groups[f"{study} {comparison.group}"].append(rows[-1])
+    for label, members in groups.items():
+        ours, baseline = (sum(row[key] for row in members) for key in ("ours_s", "baseline_s"))
+        print(f"{label}, in total: {ours:.3f} s against {baseline:.3f} s, {baseline / ours:.1f} times faster")
     OUTPUT.parent.mkdir(exist_ok=True)
     with OUTPUT.open("w", encoding="utf-8", newline="") as file:
         table = csv.DictWriter(file, list(rows[0]), lineterminator="\n")

@@ -96,7 +96,7 @@ def comparisons() -> list[Comparison]:
     fleets = flexbook.example("dlmp-scheduling", "populations")
     return [
         *(
-            Comparison(name, case, ours, printed_milp, CAP_S, tolerance=2 * GAP)
+            Comparison(name, case, ours, printed_milp, CAP_S, tolerance=2 * GAP, group="four loads")
             for name, case in cases.items()
         ),
         Comparison(

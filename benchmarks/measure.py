@@ -24,6 +24,7 @@ class Comparison:
     baseline: Method
     cap_s: float
     tolerance: float = 1e-6  # the relative difference allowed between the two optima
+    group: str = ""  # comparisons that share one are also reported in total
 
 
 @dataclass(frozen=True)

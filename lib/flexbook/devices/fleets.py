@@ -68,7 +68,7 @@ class HvacFleet:
         return Block({"mw": mw, "temperature": indoor[1:]}, constraints, -mw[None, :])
 
     def dispatch(self, mw: np.ndarray) -> Dispatch | None:
-        return self.houses and self.houses.dispatch(mw, self.outdoor, self.step_hours)
+        return self.houses.dispatch(mw, self.outdoor, self.step_hours) if self.houses else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +127,7 @@ class EvFleet:
         return Block({"mw": mw, "mwh": stored[1:]}, constraints, -mw[None, :])
 
     def dispatch(self, mw: np.ndarray) -> Dispatch | None:
-        return self.cars and self.cars.dispatch(mw, self.step_hours)
+        return self.cars.dispatch(mw, self.step_hours) if self.cars else None
 
 
 Fleet = HvacFleet | EvFleet

@@ -102,7 +102,8 @@ def test_a_search_that_runs_out_leaves_a_schedule_and_a_gap(monkeypatch):
             {"loads[1].mw": [1, 9, 1, 9]},
             ["cannot carry its load", "below voltage.min in steps 2, 4", "at bus 2"],
         ),
-        ({"loads[1].mw": [1, -20, 1, 1]}, ["above voltage.max in step 2"]),
+        ({"loads[1].mw": [1, -20, 1, 1]}, ["cannot hold its voltage down", "above voltage.max in step 2"]),
+        ({"outdoor_temperature": 10, "hvac_aggregators[1].on_min": 0}, ["working only one way"]),
     ],
 )
 def test_an_infeasible_case_says_who_and_when(changes, words):

@@ -24,6 +24,8 @@ def fleets_without_a_schedule(system: System) -> str:
             {"end": "ending as full as it starts", "no discharge": "not discharging"},
             "stay charged",
         )
+        if fleet.spec.population is not None:
+            words["charge_mw"] = "its chargers times charger_kw"
         if isinstance(fleet, HvacFleet):
             band, task = fleet.spec.temperature, "keep its comfort band"
             width = band.max - band.min
@@ -31,6 +33,8 @@ def fleets_without_a_schedule(system: System) -> str:
                 key: f"staying {side} {band.max - getattr(fleet.spec, key) * width:g} °C ({key})"
                 for key, side in (("soc_min", "below"), ("soc_max", "above"))
             }
+            if not fleet.spec.on_min:
+                words["on_min"] = "its machines working only one way"
         places = defaultdict(list)
         for name, entry in entries:
             places[words.get(name, name)].append(system.case.steps if name == "end" else entry + 1)
@@ -62,4 +66,5 @@ def overloaded_feeder(system: System) -> str:
             worst = f"by up to {by.value.max() / PERCENT:.2g} pu at bus {bus}"
             causes.append(f"{side} in {listed_steps(steps + 1)}, {worst}")
     where = " and ".join(causes) or "just outside its limits"
-    return f"the feeder ({market.grid.feeder.name}) cannot carry its load: at best, the voltage is {where}"
+    task = "hold its voltage down" if where.startswith("above") else "carry its load"
+    return f"the feeder ({market.grid.feeder.name}) cannot {task}: at best, the voltage is {where}"

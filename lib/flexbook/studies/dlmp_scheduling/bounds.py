@@ -60,7 +60,7 @@ def step_bounds(leader: Leader, number: int, room: float) -> Bounds:
 
     slack_max, dual_max = np.where(tight, 0, np.inf), np.where(loose, 0, np.inf)
     for row in np.flatnonzero(~loose & ~tight):
-        direction = np.eye(1, len(loose), row)[0]
+        direction = np.eye(1, len(loose), int(row))[0]
         for polyhedron, bounds in ((slacks, slack_max), (duals, dual_max)):
             if (most := polyhedron.most(direction)) < 1e-10:
                 slack_max[row], dual_max[row], bounds[row] = np.inf, np.inf, 0

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from flexbook.errors import FlexbookError
-from flexbook.solver import Outcome, SolveOptions
+from flexbook.solver import Outcome, SolveOptions, Status
 from flexbook.solver.optimise import OUT_OF_TIME
 from flexbook.studies.dlmp_scheduling.blame import fleets_without_a_schedule, overloaded_feeder
 from flexbook.studies.dlmp_scheduling.bounds import step_bounds
@@ -44,7 +44,7 @@ def solve(case: DlmpSchedulingCase, options: SolveOptions) -> DlmpSchedulingResu
         return DlmpSchedulingResult(case=case, status="no_solution", reason=reason)
     if best.payment == -math.inf:
         return DlmpSchedulingResult(case=case, status="unbounded", reason=NO_FLOOR)
-    status = "optimal" if _closed(best, lower, options) else "time_limit"
+    status: Status = "optimal" if _closed(best, lower, options) else "time_limit"
     bound = case.step_hours * lower if math.isfinite(lower) else None
     return report(system, best.mw, Outcome(status, case.step_hours * best.payment, bound))
 

@@ -29,7 +29,7 @@ class Polyhedron:
     def never_zero(self, rows: np.ndarray, clear: float) -> np.ndarray:
         doubtful, proven = rows.copy(), np.zeros(len(rows), dtype=bool)
         for row in np.flatnonzero(rows):
-            if doubtful[row] and (point := self.furthest(-np.eye(1, len(rows), row)[0])) is not None:
+            if doubtful[row] and (point := self.furthest(-np.eye(1, len(rows), int(row))[0])) is not None:
                 proven[row] = point[row] > clear
                 doubtful &= point > clear  # one point clears many rows
         return proven

@@ -75,6 +75,7 @@ def report(system: System, flexible_mw: np.ndarray, outcome: Outcome) -> DlmpSch
     day = cleared_day(system, flexible_mw)
     summary: dict[str, float | None] = {**day.summary}
     series = {"system_load_mw": day.system_load_mw, "exchange_mw": day.clearing.imported.real}
+    series |= {"max_dlmp": day.clearing.dlmp.max(axis=0), "min_voltage": day.clearing.voltage.min(axis=0)}
     dispatch = {}
     for fleet, mw in zip(system.fleets, day.mw, strict=True):
         series[f"mw.{fleet.spec.name}"] = mw
