@@ -90,7 +90,7 @@ def comparisons() -> list[Comparison]:
     paper = flexbook.example("dlmp-scheduling")
     load = np.array(paper.to_dict()["network"]["load_scale"])
     cases = {
-        f"load-{scale}": paper.with_values({"network.load_scale": scale * load})
+        f"paper-size-load-{scale}": paper.with_values({"network.load_scale": scale * load})
         for scale in (0.6, 1, 1.4, 1.7)
     }
     fleets = flexbook.example("dlmp-scheduling", "populations")
