@@ -63,6 +63,15 @@ def optimise(
     return replace(outcome, value=value, bound=None if outcome.bound is None else sign * outcome.bound)
 
 
+def optimise_with_rounded_binaries(
+    objective: cp.Minimize | cp.Maximize, constraints: list[cp.Constraint], options: SolveOptions
+) -> Outcome:
+    """Solve a solved model again, whatever the deadline, with each binary held at its nearest whole value."""
+    binaries = [v for v in cp.Problem(objective, constraints).variables() if v.attributes["boolean"]]
+    rounded = [binary == np.round(binary.value) for binary in binaries]
+    return optimise(objective, constraints + rounded, replace(options, deadline=math.inf))
+
+
 def _run(problem: cp.Problem, options: SolveOptions) -> Outcome:
     integer = problem.is_mixed_integer()
     if options.seconds_left <= 0:

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from flexbook.reformulations import Follower, complementarity
 from flexbook.solver import SolveOptions, optimise
-from flexbook.solver.optimise import ABSOLUTE_GAP
+from flexbook.solver.optimise import ABSOLUTE_GAP, optimise_with_rounded_binaries
 from flexbook.studies.dlmp_scheduling.bounds import Bounds
 from flexbook.studies.dlmp_scheduling.leader import Leader, Plan, cheapest
 
@@ -115,7 +115,5 @@ def _polished(
     plan = leader.priced()
     if plan and promised is not None and plan.payment <= promised + 1e-7 * (1 + abs(promised)):
         return plan
-    binaries = [v for v in cp.Problem(cp.Minimize(0), rules).variables() if v.attributes["boolean"]]
-    rounded = [binary == np.round(binary.value) for binary in binaries]
-    outcome = optimise(cp.Minimize(kkt.payment), rules + rounded, replace(options, deadline=math.inf))
+    outcome = optimise_with_rounded_binaries(cp.Minimize(kkt.payment), rules, options)
     return cheapest(plan, leader.priced() if outcome.solved else None)

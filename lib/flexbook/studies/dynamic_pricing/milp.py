@@ -1,7 +1,5 @@
 """The paper's mixed-integer program (64), with proven bounds in place of its M. It covers every case."""
 
-from dataclasses import replace
-
 import cvxpy as cp
 import numpy as np
 
@@ -9,6 +7,7 @@ from flexbook.devices import aggregator
 from flexbook.devices.block_utility import block_table
 from flexbook.reformulations import Follower
 from flexbook.solver import SolveOptions, optimise
+from flexbook.solver.optimise import optimise_with_rounded_binaries
 from flexbook.studies.dynamic_pricing.bounds import follower_bounds, price_floor
 from flexbook.studies.dynamic_pricing.fixed_price import Responses
 from flexbook.studies.dynamic_pricing.plan import Plan, Search, values
@@ -53,7 +52,5 @@ def solve_milp(retailer: Retailer, at_cap: Responses, options: SolveOptions) -> 
         return Search(outcome.status, bound=outcome.bound, reason=outcome.reason)
     rough = plan()
     # A binary that is whole only to a tolerance lets its dual leak, and the price then misses its tie.
-    binaries = [v for v in cp.Problem(profit, constraints).variables() if v.attributes["boolean"]]
-    rounded = [binary == np.round(binary.value) for binary in binaries]
-    polished = optimise(profit, constraints + rounded, replace(options, deadline=np.inf))
+    polished = optimise_with_rounded_binaries(profit, constraints, options)
     return Search(outcome.status, plan() if polished.solved else rough, outcome.bound)
