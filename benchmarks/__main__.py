@@ -23,15 +23,16 @@ def compare(study: str, comparison: Comparison) -> dict[str, Any]:
         sys.exit(f"{label}: our method gave no checked optimum")
     if baseline.optimum is None and baseline.seconds < 0.95 * comparison.cap_s:
         sys.exit(f"{label}: the baseline failed before its time cap")
-    if baseline.optimum is not None and not math.isclose(
-        ours.optimum, baseline.optimum, rel_tol=comparison.tolerance
-    ):
+    if comparison.growth and baseline.optimum is None:
+        sys.exit(f"{label}: the larger problem gave no checked optimum")
+    compared = ours.optimum if comparison.growth or baseline.optimum is None else baseline.optimum
+    if not math.isclose(ours.optimum, compared, rel_tol=comparison.tolerance):
         sys.exit(f"{label}: our optimum is {ours.optimum}, but the baseline's is {baseline.optimum}")
     capped = f" (stopped at its cap of {comparison.cap_s:g} s)" if baseline.optimum is None else ""
     times = f"{ours.seconds:.3f} s against {baseline.seconds:.3f} s{capped}"
+    words, peak_mb = ("as long", baseline.peak_mb) if comparison.growth else ("faster", ours.peak_mb)
     print(
-        f"{label}: {times}, {baseline.seconds / ours.seconds:.1f} times faster, {ours.peak_mb:.0f} MB",
-        flush=True,
+        f"{label}: {times}, {baseline.seconds / ours.seconds:.1f} times {words}, {peak_mb:.0f} MB", flush=True
     )
     return {
         "study": study,
@@ -39,7 +40,7 @@ def compare(study: str, comparison: Comparison) -> dict[str, Any]:
         "ours_s": round(ours.seconds, 4),
         "baseline_s": round(baseline.seconds, 4),
         "baseline_finished": str(baseline.optimum is not None).lower(),
-        "peak_mb": round(ours.peak_mb),
+        "peak_mb": round(peak_mb),
     }
 
 

@@ -105,6 +105,6 @@ def comparisons() -> list[Comparison]:
             partial(dispatch, 10_000),
             partial(dispatch, 100_000),
             CAP_S,
-            0.01,
+            growth=True,
         ),
     ]

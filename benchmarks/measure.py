@@ -25,6 +25,7 @@ class Comparison:
     cap_s: float
     tolerance: float = 1e-6  # the relative difference allowed between the two optima
     group: str = ""  # comparisons that share one are also reported in total
+    growth: bool = False  # `baseline` is our own method on a larger problem, so the optima may differ
 
 
 @dataclass(frozen=True)

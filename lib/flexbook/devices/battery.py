@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import cvxpy as cp
 import numpy as np
+from numpy.typing import ArrayLike
 
 from flexbook.block import Block
-from flexbook.schema import Storage
+from flexbook.schema import Storage, WearingBattery
 
 
 def batteries(specs: Sequence[Storage], steps: int, step_hours: float, *, exact: bool) -> Block:
@@ -34,16 +35,31 @@ def batteries(specs: Sequence[Storage], steps: int, step_hours: float, *, exact:
     if ends := {row: spec.soc_end * spec.mwh for row, spec in enumerate(specs) if spec.soc_end is not None}:
         constraints["end level"] = energy[list(ends), -1] == list(ends.values())
     if exact:
-        # The big-Ms are the rated powers, which bound charge and discharge anyway.
-        charging = cp.Variable(mwh.shape, boolean=True)
-        constraints["charge limit"] = charge <= cp.multiply(charge_mw, charging)
-        constraints["discharge limit"] = discharge <= cp.multiply(discharge_mw, 1 - charging)
+        constraints |= one_way(charge, discharge, charge_mw, discharge_mw)
     else:
         constraints["charge limit"] = charge <= charge_mw
         constraints["discharge limit"] = discharge <= discharge_mw
         constraints["shared step"] = _share(charge, charge_mw) + _share(discharge, discharge_mw) <= 1
     variables = {"charge_mw": charge, "discharge_mw": discharge, "energy_mwh": energy[:, 1:]}
     return Block(variables, constraints, injection=discharge - charge)
+
+
+def one_way(
+    charge: cp.Expression, discharge: cp.Expression, charge_mw: ArrayLike, discharge_mw: ArrayLike
+) -> dict[str, cp.Constraint]:
+    """A binary for each entry. The big-Ms are the rated powers, which bound charge and discharge anyway."""
+    charging = cp.Variable(charge.shape, boolean=True)
+    return {
+        "charge limit": charge <= cp.multiply(charge_mw, charging),
+        "discharge limit": discharge <= cp.multiply(discharge_mw, 1 - charging),
+    }
+
+
+def battery_wear(spec: WearingBattery, block: Block, step_hours: float) -> cp.Expression:
+    """For each row of a block of such batteries, `wear_cost` on every MWh that enters or leaves the cells."""
+    entering = spec.charge_efficiency * block.variables["charge_mw"]
+    leaving = block.variables["discharge_mw"] / spec.discharge_efficiency
+    return step_hours * spec.wear_cost * cp.sum(entering + leaving, axis=1)
 
 
 def _share(power: cp.Variable, rated_mw: np.ndarray) -> cp.Expression:

@@ -12,37 +12,73 @@ from flexbook.schema import Generator
 
 def generators(specs: Sequence[Generator], steps: int, step_hours: float) -> Block:
     """One or more generators, a row each. Only `on` is binary; starts and stops follow from it."""
-
-    def each(key: str) -> np.ndarray:
-        return np.array([[getattr(spec, key)] * steps for spec in specs], dtype=float)
-
-    def before(values: cp.Expression, first: np.ndarray) -> cp.Expression:
-        return cp.hstack([first[:, :1], values])[:, :-1]
-
-    on = cp.Variable((len(specs), steps), boolean=True)
-    start, stop, output = (cp.Variable(on.shape, nonneg=True) for _ in range(3))
-    owners, sizes, prices = zip(
-        *((row, *block) for row, spec in enumerate(specs) for block in spec.cost_blocks), strict=True
+    on, commitment, fixed_cost = _commitment(specs, steps, step_hours)
+    output, dispatch, costs = _dispatch(specs, on, step_hours)
+    return Block(
+        {"generation_mw": output, "on": on}, dispatch | commitment, output, fixed_cost + cp.sum(costs)
     )
-    above_min = cp.Variable((len(owners), steps), nonneg=True)
-    owns = sp.csr_array((np.ones(len(owners)), (owners, np.arange(len(owners)))))
-    was_on = before(on, 1.0 * (each("start_mw") > 0))
+
+
+def committed_generator(spec: Generator, scenarios: int, steps: int, step_hours: float) -> Block:
+    """A generator with one commitment for all scenarios, and a row of output and a cost for each."""
+    on, commitment, fixed_cost = _commitment([spec], steps, step_hours)
+    output, dispatch, costs = _dispatch([spec] * scenarios, np.ones((scenarios, 1)) @ on, step_hours)
+    return Block({"generation_mw": output, "on": on}, dispatch | commitment, output, fixed_cost + costs)
+
+
+def _each(specs: Sequence[Generator], key: str, steps: int) -> np.ndarray:
+    return np.array([[getattr(spec, key)] * steps for spec in specs], dtype=float)
+
+
+def _before(values: cp.Expression, first: np.ndarray) -> cp.Expression:
+    return cp.hstack([first, values])[:, :-1]
+
+
+def _was_on(specs: Sequence[Generator], on: cp.Expression) -> cp.Expression:
+    return _before(on, 1.0 * (_each(specs, "start_mw", 1) > 0))
+
+
+def _commitment(
+    specs: Sequence[Generator], steps: int, step_hours: float
+) -> tuple[cp.Variable, dict[str, cp.Constraint], cp.Expression]:
+    on = cp.Variable((len(specs), steps), boolean=True)
+    start, stop = cp.Variable(on.shape, nonneg=True), cp.Variable(on.shape, nonneg=True)
     constraints = {
-        "generator output": output == cp.multiply(each("min_mw"), on) + owns @ above_min,
-        "generator blocks": above_min <= sp.diags_array(np.array(sizes)) @ owns.T @ on,
-        "starts and stops": start - stop == on - was_on,
+        "starts and stops": start - stop == on - _was_on(specs, on),
         # A start within the last min_up_steps keeps it on. Looking back needs no special case at the end.
         "min_up_steps": _recent(start, [spec.min_up_steps for spec in specs]) <= on,
         "min_down_steps": _recent(stop, [spec.min_down_steps for spec in specs]) <= 1 - on,
     }
+    paid_for = {"running_cost": step_hours * on, "start_cost": start, "stop_cost": stop}
+    cost = sum(cp.sum(cp.multiply(_each(specs, key, steps), amount)) for key, amount in paid_for.items())
+    return on, constraints, cost
+
+
+def _dispatch(
+    specs: Sequence[Generator], on: cp.Expression, step_hours: float
+) -> tuple[cp.Variable, dict[str, cp.Constraint], cp.Expression]:
+    """Each row's output, and its cost above that of running."""
+    steps = on.shape[1]
+    owners, sizes, prices = zip(
+        *((row, *block) for row, spec in enumerate(specs) for block in spec.cost_blocks), strict=True
+    )
+    output, above_min = cp.Variable(on.shape, nonneg=True), cp.Variable((len(owners), steps), nonneg=True)
+    owns = sp.csr_array((np.ones(len(owners)), (owners, np.arange(len(owners)))))
+    constraints = {
+        "generator output": output == cp.multiply(_each(specs, "min_mw", steps), on) + owns @ above_min,
+        "generator blocks": above_min <= sp.diags_array(np.array(sizes)) @ owns.T @ on,
+    }
     if ramped := [row for row, spec in enumerate(specs) if spec.ramp_mw is not None]:
         # Output rises only into a step that is on, and falls only from one. This tightens the relaxation.
-        rise, ramp = (output - before(output, each("start_mw")))[ramped], each("ramp_mw")[ramped]
+        rise = (output - _before(output, _each(specs, "start_mw", 1)))[ramped]
+        ramp = _each(specs, "ramp_mw", steps)[ramped]
         constraints["generator ramp up"] = rise <= cp.multiply(ramp, on[ramped])
-        constraints["generator ramp down"] = -rise <= cp.multiply(ramp, was_on[ramped])
-    cost = step_hours * (cp.sum(cp.multiply(each("running_cost"), on)) + cp.sum(np.array(prices) @ above_min))
-    cost += cp.sum(cp.multiply(each("start_cost"), start) + cp.multiply(each("stop_cost"), stop))
-    return Block({"generation_mw": output, "on": on}, constraints, output, cost)
+        constraints["generator ramp down"] = -rise <= cp.multiply(ramp, _was_on(specs, on)[ramped])
+    return (
+        output,
+        constraints,
+        step_hours * owns @ sp.diags_array(np.array(prices)) @ cp.sum(above_min, axis=1),
+    )
 
 
 def _recent(events: cp.Variable, lengths: list[int]) -> cp.Expression:

@@ -3,6 +3,7 @@
 from flexbook.reformulations.adversary import WorstCase, worst_case
 from flexbook.reformulations.budget_set import BudgetSet
 from flexbook.reformulations.column_and_constraint import RobustSolution, solve_robust
+from flexbook.reformulations.cvar import lower_tail_mean
 from flexbook.reformulations.follower import Follower, complementarity, optimal_face
 from flexbook.reformulations.master import recourse_copies
 from flexbook.reformulations.recourse import Recourse
@@ -14,6 +15,7 @@ __all__ = [
     "RobustSolution",
     "WorstCase",
     "complementarity",
+    "lower_tail_mean",
     "optimal_face",
     "recourse_copies",
     "solve_robust",

@@ -1,6 +1,7 @@
 """Validated input types. Each mirrors a section of the case file, key for key."""
 
 from flexbook.schema.case import Case
+from flexbook.schema.contracts import DrProvider, QuotaCustomer
 from flexbook.schema.devices import (
     Aggregator,
     Battery,
@@ -12,6 +13,7 @@ from flexbook.schema.devices import (
     Renewable,
     Storage,
     UncertainRenewable,
+    WearingBattery,
 )
 from flexbook.schema.fleets import EvAggregator, HvacAggregator
 from flexbook.schema.network import DcNetwork, Line, LineLimit, Network, Voltage
@@ -26,6 +28,7 @@ __all__ = [
     "Curtailment",
     "DcNetwork",
     "DeferrableLoad",
+    "DrProvider",
     "EvAggregator",
     "Generator",
     "HvacAggregator",
@@ -36,9 +39,11 @@ __all__ = [
     "Network",
     "PaidRenewable",
     "Photovoltaic",
+    "QuotaCustomer",
     "Renewable",
     "Storage",
     "UncertainRenewable",
     "Voltage",
+    "WearingBattery",
     "per_step",
 ]

@@ -96,6 +96,16 @@ class Case(Spec):
             set_value(data, key, deepcopy(value))
         return self.from_data(data, Origin(folder=self.folder))
 
+    def with_keys(self, changes: Mapping[Key, Any]) -> Self:
+        """The same, for keys as `walk` gives them."""
+        data = self.to_dict()
+        for key, value in changes.items():
+            section: Any = data
+            for part in key[:-1]:
+                section = section[part]
+            section[key[-1]] = value
+        return self.from_data(data, self._origin)
+
     @contextmanager
     def locating_errors(self) -> Iterator[None]:
         """Give an error that names one of this case's keys the file and line as well."""

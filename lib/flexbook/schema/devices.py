@@ -67,6 +67,12 @@ class Battery(Storage):
     bus: Name | None = None
 
 
+class WearingBattery(Battery):
+    """A battery that costs `wear_cost` for each MWh into or out of its cells."""
+
+    wear_cost: NonNegative = 0.0
+
+
 class Renewable(Spec):
     """Wind or sun. `mw` is what is available, and `power_factor` fixes the Mvar injected with each MW."""
 

@@ -1,27 +1,34 @@
 """Cases in which some series differ between scenarios."""
 
-from typing import Any, Self
+from collections.abc import Callable
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import field_validator, model_validator
+from pydantic import AfterValidator, model_validator
 
 from flexbook.errors import InputError
 from flexbook.schema.case import Case
-from flexbook.schema.devices import Load
-from flexbook.schema.network import Network
+from flexbook.schema.devices import Load, Renewable
+from flexbook.schema.network import DcNetwork, Network
 from flexbook.schema.spec import Spec
 from flexbook.schema.values import NonNegativeScenarioSeries, Positive, ScenarioSeries, ScenarioValues
 
+MOST_SCENARIOS = 10_000
+
+
+def _sum_to_one(probabilities: tuple[float, ...]) -> tuple[float, ...]:
+    if len(probabilities) > MOST_SCENARIOS:
+        raise InputError(f"gives {len(probabilities):,} scenarios, and the limit is {MOST_SCENARIOS:,}")
+    if abs(sum(probabilities) - 1) > 2e-6:  # lets a third be written with six digits
+        raise InputError(f"must sum to 1, but sum to {sum(probabilities):.7g}")
+    return probabilities
+
+
+Probabilities = Annotated[tuple[Positive, ...], AfterValidator(_sum_to_one)]
+
 
 class Scenarios(Spec):
-    probabilities: tuple[Positive, ...]
-
-    @field_validator("probabilities")
-    @classmethod
-    def _sum_to_one(cls, probabilities: tuple[float, ...]) -> tuple[float, ...]:
-        if abs(sum(probabilities) - 1) > 2e-6:  # lets a third be written with six digits
-            raise InputError(f"must sum to 1, but sum to {sum(probabilities):.7g}")
-        return probabilities
+    probabilities: Probabilities
 
 
 class ScenarioLoad(Load):
@@ -33,15 +40,27 @@ class ScenarioNetwork(Network):
     load_scale: NonNegativeScenarioSeries | None = None  # type: ignore[assignment]
 
 
+class ScenarioDcNetwork(DcNetwork):
+    load_scale: NonNegativeScenarioSeries | None = None  # type: ignore[assignment]
+
+
+class ScenarioRenewable(Renewable):
+    mw: NonNegativeScenarioSeries  # type: ignore[assignment]
+
+
 class ScenarioCase(Case):
     scenarios: Scenarios | None = None
 
     @property
     def probabilities(self) -> tuple[float, ...]:
-        return (1.0,) if self.scenarios is None else self.scenarios.probabilities
+        return (self.scenarios and self.scenarios.probabilities) or (1.0,)
 
     @model_validator(mode="after")
     def _one_list_a_scenario(self) -> Self:
+        self._check_scenario_lists()
+        return self
+
+    def _check_scenario_lists(self) -> None:
         count = len(self.probabilities)
         for key, value in self.walk():
             if not isinstance(value, ScenarioValues):
@@ -55,7 +74,6 @@ class ScenarioCase(Case):
                     raise InputError(
                         f"scenario {number} has {len(row)} values, but the case has {self.steps} steps", *key
                     )
-        return self
 
     def per_scenario(self, series: Any) -> np.ndarray:
         """A scenario series as an array of scenarios by steps."""
@@ -66,16 +84,17 @@ class ScenarioCase(Case):
         count = len(self.probabilities)
         if scenario is not None and scenario not in range(1, count + 1):
             raise InputError(f"must be a whole number from 1 to {count}, not {scenario!r}", "scenario")
-        data = self.to_dict() | {"scenarios": None}
         for key, value in self.walk():
-            if isinstance(value, ScenarioValues):
-                if scenario is None and len(set(value)) > 1:
-                    with self.locating_errors():
-                        raise InputError(
-                            "differs between scenarios, so give its value or name a scenario", *key
-                        )
-                section: Any = data
-                for part in key[:-1]:
-                    section = section[part]
-                section[key[-1]] = value[int(scenario or 1) - 1]
-        return self.with_values(data)
+            if scenario is None and isinstance(value, ScenarioValues) and len(set(value)) > 1:
+                with self.locating_errors():
+                    raise InputError("differs between scenarios, so give its value or name a scenario", *key)
+        return self.reduced(lambda rows: rows[int(scenario or 1) - 1])
+
+    def mean_scenario(self) -> Self:
+        """The case with one scenario, in which every series has its expected value."""
+        return self.reduced(lambda rows: np.average(rows, axis=0, weights=self.probabilities))
+
+    def reduced(self, pick: Callable[[ScenarioValues], Any], scenarios: Any = None) -> Self:
+        """The case with `pick` applied to each series that has scenarios, and a new `scenarios` section."""
+        picked = {key: pick(value) for key, value in self.walk() if isinstance(value, ScenarioValues)}
+        return self.with_keys(picked | {("scenarios",): scenarios})

@@ -64,6 +64,10 @@ def _series(value: Any) -> float | StepValues:
         return _number(value)
     if getattr(value, "ndim", 1) > 1:
         raise InputError("must be one row or column of numbers, not a table")
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if all(type(entry) is float and abs(entry) <= LARGEST_NUMBER for entry in value):
+        return StepValues(value)
     if any(map(_is_list, value)):
         raise InputError("must be a single list of numbers; this key cannot differ between scenarios")
     numbers = []

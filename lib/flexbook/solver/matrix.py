@@ -50,6 +50,24 @@ class MatrixProgram:
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
+    def set_row_bounds(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+
+    def use_cheap_pricing(self) -> None:
+        """Devex weights in place of steepest edge, which cost too much to keep up in a large program."""
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+
+    def use_primal(self) -> None:
+        self._highs.setOptionValue("simplex_strategy", 4)
+
+    @property
+    def basis(self) -> object:
+        return self._highs.getBasis()
+
+    @basis.setter
+    def basis(self, basis: object) -> None:
+        self._highs.setBasis(basis)
+
     def solve(self, seconds: float = math.inf) -> MatrixSolution | None:
         """The optimum of the linear program, from the last basis; None if there is none or time runs out."""
         highs = self._highs
@@ -58,7 +76,7 @@ class MatrixProgram:
             highs.setOptionValue("simplex_strategy", 1)
             self._run(seconds)
         if self._primal:
-            highs.setOptionValue("simplex_strategy", 4)
+            self.use_primal()
         return self._solution() if highs.getModelStatus() == _STATUS.kOptimal else None
 
     def search(

@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, Self
 
@@ -54,6 +54,8 @@ class SolveOptions:
     deadline: float = math.inf  # on the clock of `time.monotonic`
     interior_point: bool = False  # ask HiGHS for that method, where a vertex is not needed
     lean_search: bool = False  # have HiGHS just branch, where each relaxation is large and already tight
+    # Kept from one solve to the next of a sweep, for a method that can start where the last one ended.
+    memory: dict[Any, Any] | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def starting_now(

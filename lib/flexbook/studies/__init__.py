@@ -20,6 +20,7 @@ from flexbook.solver.options import DEFAULT_GAP, DEFAULT_SOLVER, SolveOptions
 
 STUDIES = {
     "economic-bidding": "flexbook.studies.economic_bidding",
+    "vpp-bidding": "flexbook.studies.vpp_bidding",
     "robust-bidding": "flexbook.studies.robust_bidding",
     "dynamic-pricing": "flexbook.studies.dynamic_pricing",
     "dlmp-scheduling": "flexbook.studies.dlmp_scheduling",

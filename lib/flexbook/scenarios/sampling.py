@@ -1,0 +1,100 @@
+"""Random paths: errors around a forecast, and continuations of a history."""
+
+import warnings
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from flexbook.errors import InputError
+
+Seed = int | np.random.Generator
+
+
+def require_count(count: int, name: str) -> None:
+    if not isinstance(count, Integral) or count < 1:
+        raise InputError(f"must be a whole number from 1 up, not {count!r}", name)
+
+
+def finite_array(values: ArrayLike, name: str) -> np.ndarray:
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("must hold only numbers, in rows of one length", name) from None
+    if not array.size or not array.ndim:
+        raise InputError("must be a list with at least one entry", name)
+    if (bad := np.argwhere(~np.isfinite(array))).size:
+        raise InputError(f"entry {bad[0, 0] + 1} is missing or infinite", name)
+    return array
+
+
+def truncated_normal(shape: int | tuple[int, ...], *, seed: Seed, cut: float = 3.0) -> np.ndarray:
+    """Independent standard normal errors, drawn only from within `cut` deviations of zero."""
+    if not cut > 0:
+        raise InputError(f"must be above 0, not {cut:g}", "cut")
+    return ndtri(np.random.default_rng(seed).uniform(ndtr(-cut), ndtr(cut), shape))
+
+
+def with_errors(
+    forecast: ArrayLike,
+    errors: np.ndarray,
+    deviation: float,
+    probabilities: np.ndarray | None = None,
+    *,
+    signed: bool = False,
+) -> np.ndarray:
+    """A path for each row of standard `errors`, whose mean in every step is the forecast.
+
+    `deviation` is a share of the forecast's size. Unless the quantity is `signed`, as a price is, a path
+    that would cross zero stops there, and that step is scaled to keep its mean.
+    """
+    expected = np.asarray(forecast, dtype=float)
+    relative = deviation * (errors - np.average(errors, axis=0, weights=probabilities))
+    if signed:
+        return expected + np.abs(expected) * relative
+    factor = (1 + relative).clip(min=0)
+    return expected * factor / np.average(factor, axis=0, weights=probabilities)
+
+
+def arima_paths(
+    history: ArrayLike,
+    steps: int,
+    count: int,
+    *,
+    seed: Seed,
+    order: tuple[int, int, int] = (2, 0, 1),
+    period: int | None = None,
+) -> np.ndarray:
+    """`count` paths (rows) that continue `history`, from an ARIMA model of this `order` fitted to it.
+
+    With a `period`, such as 24 for hourly prices, the model is fitted to what is left after taking out the
+    history's mean at each point of the cycle.
+    """
+    from statsmodels.tsa.arima.model import ARIMA  # takes a second to load
+
+    require_count(steps, "steps")
+    require_count(count, "count")
+    if period is not None:
+        require_count(period, "period")
+    if len(order) != 3 or any(not isinstance(part, Integral) or part < 0 for part in order):
+        raise InputError(f"must be three whole numbers (p, d, q) from 0 up, not {order}", "order")
+    past, cycle = finite_array(history, "history"), period or 1
+    if past.ndim > 1:
+        raise InputError("must be one row or column of numbers, not a table", "history")
+    if len(past) < (least := max(3 * cycle, 5 * (sum(order) + 2))):
+        raise InputError(f"has {len(past)} values, but this model needs at least {least}", "history")
+
+    profile = np.array([past[point::cycle].mean() for point in range(cycle)])
+    usual = np.resize(profile, len(past) + steps)
+    rest, ahead = past - usual[: len(past)], usual[len(past) :]
+    if (spread := rest.std()) <= 1e-12 * np.abs(past).max():
+        return np.tile(ahead, (count, 1))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about starting values, which the fit then leaves behind
+        fit = ARIMA(rest / spread, order=order).fit(method_kwargs={"maxiter": 500})
+    # The future is normal: the forecast, plus each step's shock passed on through the impulse response.
+    response = fit.impulse_responses(steps - 1) * np.sqrt(fit.params[-1])
+    shocks = np.random.default_rng(seed).standard_normal((count, steps))
+    surprises = np.array([np.convolve(row, response)[:steps] for row in shocks])
+    return ahead + spread * (fit.forecast(steps) + surprises)
