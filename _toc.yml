@@ -4,6 +4,7 @@ parts:
   - caption: The papers
     chapters:
       - file: chapters/economic-bidding
+      - file: chapters/vpp-bidding
       - file: chapters/robust-bidding
       - file: chapters/dynamic-pricing
       - file: chapters/dlmp-scheduling
@@ -14,6 +15,7 @@ parts:
       - file: docs/case-files
       - file: docs/networks
       - file: docs/economic-bidding
+      - file: docs/vpp-bidding
       - file: docs/robust-bidding
       - file: docs/dynamic-pricing
       - file: docs/dlmp-scheduling

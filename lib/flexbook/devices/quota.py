@@ -45,7 +45,10 @@ def quota_customer(
     if not dr.variables:
         return Block(variables, constraints, injection, cost)
     # Lost sales are the price times the MWh cut. Split those over the levels, and only the chosen one's
-    # part can be above zero. Its big-M is all the capacity that the customer has at that level.
+    # part can be above zero. Its big-M is all that the customer can sell at that level.
+    if useful is not None:
+        widths = sum(block.share * useful[name] for name, block in spec.dr.contracts.items())
+        capacity = capacity * np.minimum(widths, 1)
     if probabilities is None:
         groups, weights = nodes, sp.eye_array(len(nodes), format="csr")[np.unique(nodes, True)[1]]
     else:

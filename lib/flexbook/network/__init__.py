@@ -4,7 +4,7 @@ from flexbook.network.ac import ac_power_flow
 from flexbook.network.build import build_grid
 from flexbook.network.dc import DcGrid, build_dc_grid
 from flexbook.network.distflow import DistFlow
-from flexbook.network.drawing import draw_feeder
+from flexbook.network.drawing import draw_buses, draw_feeder
 from flexbook.network.grid import Grid
 from flexbook.network.lazy import LazyLimits
 from flexbook.network.limits import network_limits, polygon
@@ -24,6 +24,7 @@ __all__ = [
     "ac_power_flow",
     "build_dc_grid",
     "build_grid",
+    "draw_buses",
     "draw_feeder",
     "linear_power_flow",
     "network_limits",

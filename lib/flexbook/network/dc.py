@@ -1,7 +1,7 @@
 """Lossless DC power flow on a network that may be meshed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -26,6 +26,7 @@ class DcGrid:
     x_ohm: np.ndarray
     max_mw: np.ndarray  # infinite where there is no limit
     loads: tuple[Shunt, ...] = ()  # the source's own
+    coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def position(self, bus: str | None, *key: str | int) -> int:
         return self.buses.index(known_bus(bus, self.buses, *key))
@@ -68,6 +69,7 @@ class DcGrid:
 def build_dc_grid(network: DcNetwork, folder: Path = Path()) -> DcGrid:
     """The grid that `network` describes. Resistance, voltages and reactive power play no part."""
     loads: tuple[Shunt, ...] = ()
+    coordinates = {}
     if network.source is None:
         root, named = str(network.root), inline_buses(network)
         lines = [((line.from_, line.to), line.x_ohm, _most_mw(line)) for line in network.lines]
@@ -77,7 +79,7 @@ def build_dc_grid(network: DcNetwork, folder: Path = Path()) -> DcGrid:
             raise InputError(
                 f"{feeder.name} is three-phase, and DC flow needs a balanced one", "network", "source"
             )
-        root, named, loads = feeder.root, list(feeder.base_kv), feeder.loads
+        root, named, loads, coordinates = feeder.root, list(feeder.base_kv), feeder.loads, feeder.coordinates
         lines = [(b.buses, b.impedance_ohm[0, 0].imag, b.max_mw) for b in feeder.branches]
     buses = list(dict.fromkeys([root, *named]))
     for position, ((one, other), _, _) in enumerate(lines):
@@ -85,7 +87,12 @@ def build_dc_grid(network: DcNetwork, folder: Path = Path()) -> DcGrid:
             raise InputError(f"joins bus {one} to itself", "network", "lines", position)
     ends = np.array([[buses.index(bus) for bus in line[0]] for line in lines], dtype=int).reshape(-1, 2)
     grid = DcGrid(
-        buses, ends, np.array([line[1] for line in lines]), np.array([line[2] for line in lines]), loads
+        buses,
+        ends,
+        np.array([line[1] for line in lines]),
+        np.array([line[2] for line in lines]),
+        loads,
+        coordinates,
     )
 
     for position, limit in enumerate(network.line_limits):

@@ -3,8 +3,11 @@
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from flexbook import plots
 from flexbook.errors import InputError
+from flexbook.network.dc import DcGrid
 from flexbook.network.grid import Grid
 
 if TYPE_CHECKING:
@@ -44,4 +47,24 @@ def draw_feeder(
     for bus in labels:
         axes.annotate(bus, place[bus], xytext=(5, 6), textcoords="offset points", fontsize="small")
     axes.set_aspect("equal")
+    axes.set_axis_off()
+
+
+def draw_buses(axes: "Axes", grid: DcGrid, labels: Mapping[str, str]) -> None:
+    """A small meshed network, with each bus's label on its outer side."""
+    if missing := [bus for bus in grid.buses if bus not in grid.coordinates]:
+        raise InputError(f"the network gives no coordinates for bus {missing[0]}")
+    places = np.array([grid.coordinates[bus] for bus in grid.buses])
+    for ends in grid.ends:
+        axes.plot(*places[ends].T, color=plots.GREY, zorder=1)
+    for bus, (x, y) in zip(grid.buses, places, strict=True):
+        axes.text(x, y, bus, ha="center", va="center", bbox={"boxstyle": "circle", "facecolor": "white"})
+        sides = {places[:, 0].min(): ((-14, 0), "right"), places[:, 0].max(): ((14, 0), "left")}
+        offset, align = sides.get(x, ((0, 20 if y > places[:, 1].mean() else -20), "center"))
+        words = labels.get(bus, "") if x in sides else labels.get(bus, "").replace("\n", ", ")
+        axes.annotate(
+            words, (x, y), offset, textcoords="offset points", ha=align, va="center", fontsize="small"
+        )
+    axes.margins(0.25)
+    axes.autoscale_view()  # the layout would otherwise measure the labels against stale limits
     axes.set_axis_off()
