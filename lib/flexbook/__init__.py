@@ -7,7 +7,9 @@ from flexbook.errors import FlexbookError, InputError
 
 if TYPE_CHECKING:
     from flexbook.result import Check, Result
+    from flexbook.saved import load_result
     from flexbook.schema import Case
+    from flexbook.series.frames import read_series
     from flexbook.studies import example, load_case, make_case, solve
 
 __version__ = "0.1.0"
@@ -19,12 +21,15 @@ __all__ = [
     "Result",
     "example",
     "load_case",
+    "load_result",
     "make_case",
+    "read_series",
     "solve",
 ]
 
 # Imported on first use, since cvxpy takes a second to load and `flexbook --help` does not need it.
 _HOMES = {"Case": "schema", "Check": "result", "Result": "result"}
+_HOMES |= {"load_result": "saved", "read_series": "series.frames"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,6 @@
 """The one HTML table of the book. `chapters/_static/book.css` styles it."""
 
+import math
 from collections.abc import Iterable
 from html import escape
 
@@ -22,3 +23,9 @@ def html_table(head: Iterable[Cell], body: Iterable[Iterable[Cell]]) -> str:
     )
     # The last two classes stop a notebook from reading two dollar signs as mathematics.
     return f'<div class="scrolls tex2jax_ignore mathjax_ignore">{table}</div>'
+
+
+def number_text(value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return "undefined"
+    return str(value) if isinstance(value, int) else f"{round(value, 4) + 0:,.4f}"

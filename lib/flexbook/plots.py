@@ -3,7 +3,9 @@
 matplotlib is imported on first use, so that a solve does not wait for it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +20,7 @@ DASHED = (0, (3, 1.2))
 BLACK, GREY = "#222222", "#8C8C8C"
 # Blue and vermilion are kept for the two things that a chapter compares throughout.
 CATEGORIES = (GREEN, ORANGE, PURPLE, SKY, BLACK)
+_OFF_SCREEN = ContextVar("off_screen", default=False)
 _BOX = {"boxstyle": "round,pad=0.5", "facecolor": "#F2F2F2", "edgecolor": GREY}
 
 STYLE: dict[Any, Any] = {
@@ -39,10 +42,25 @@ STYLE: dict[Any, Any] = {
 
 def figure(rows: int = 1, columns: int = 1, *, height: float = 3.2, **shared: Any) -> tuple["Figure", Any]:
     """A figure as wide as the book's text, with its axes. From then on matplotlib uses the book's style."""
+    from matplotlib import figure as figures
     from matplotlib import pyplot
 
     pyplot.rcParams.update(STYLE)
-    return pyplot.subplots(rows, columns, figsize=(7.6, height), **shared)
+    made = (figures.Figure if _OFF_SCREEN.get() else pyplot.figure)(figsize=(7.6, height))
+    return made, made.subplots(rows, columns, **shared)
+
+
+@contextmanager
+def off_screen() -> Iterator[None]:
+    """Figures made here belong to no window or notebook, and leave the caller's style alone."""
+    import matplotlib
+
+    token = _OFF_SCREEN.set(True)
+    try:
+        with matplotlib.rc_context():
+            yield
+    finally:
+        _OFF_SCREEN.reset(token)
 
 
 def stairs(

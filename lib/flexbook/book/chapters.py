@@ -8,8 +8,8 @@ from typing import Any
 import nbformat
 
 from flexbook.errors import BuildError, InputError, suggestion
-from flexbook.readers.text import read_text
 from flexbook.readers.yaml_file import parse_value
+from flexbook.text import read_text
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ import nbformat
 
 from flexbook.book.chapters import Chapter
 from flexbook.book.scoring import rows_of, scorecard_outputs
-from flexbook.readers.text import read_text
 from flexbook.scorecard.html import scorecard_html
+from flexbook.text import read_text
 
 SCORECARD_PAGE, SCORECARD_MARK = "chapters/scorecard.md", "<!-- scorecard -->"
 

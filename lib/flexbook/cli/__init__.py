@@ -1,15 +1,16 @@
 """The `flexbook` command. Each command imports what it needs, so that `--help` is instant."""
 
-import json
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from flexbook import __version__
-from flexbook.errors import FlexbookError, InputError
+from flexbook.cli.series import series
+from flexbook.cli.shared import errors_as_messages
+from flexbook.cli.solve import solve
+from flexbook.cli.start import init, network, schema
+from flexbook.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -29,41 +30,8 @@ def main(
     """Demand response in electricity markets: solve a case, or build the book."""
 
 
-@contextmanager
-def _errors_as_messages() -> Iterator[None]:
-    try:
-        yield
-    except FlexbookError as error:
-        typer.echo(f"error: {error}", err=True)
-        raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
-
-
-@app.command()
-def solve(
-    case: Annotated[Path, typer.Argument(help="A YAML case file.", show_default=False)],
-    as_json: Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")] = False,
-    gap: Annotated[float, typer.Option(help="The relative gap at which a search may stop.")] = 1e-4,
-    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For the whole solve.")] = None,
-    solver: Annotated[str, typer.Option(metavar="NAME", help="Any installed cvxpy solver.")] = "HIGHS",
-) -> None:
-    """Solve a case and check the answer.
-
-    Exit status: 0 for a checked answer, 1 for no usable answer, 2 for bad input.
-    """
-    from flexbook import studies
-    from flexbook.cli.summary import print_summary
-
-    with _errors_as_messages():
-        result = studies.solve(studies.parse_case_file(case), gap=gap, time_limit=time_limit, solver=solver)
-    if as_json:
-        typer.echo(json.dumps(result.to_dict(), allow_nan=False))
-    else:
-        print_summary(result)
-    if not result.ok:
-        failed = ", ".join(check.name for check in result.checks if not check.passed)
-        cause = f"failed checks: {failed}" if failed else f"{result.status}: {result.reason}"
-        typer.echo(f"{case}: {cause}", err=True)
-        raise typer.Exit(1)
+for command in (init, series, network, solve, schema):
+    app.command()(command)
 
 
 @app.command(
@@ -88,7 +56,7 @@ def build(
     """
     from flexbook.book import require_tools
 
-    with _errors_as_messages():
+    with errors_as_messages():
         require_tools()
         from flexbook.book.build import build_book
 

@@ -1,11 +1,12 @@
 """A result as a person reads it in a terminal."""
 
-import math
 from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
+
+from flexbook.html_table import number_text
 
 if TYPE_CHECKING:
     from flexbook.result import Result
@@ -24,7 +25,7 @@ def print_summary(result: "Result") -> None:
     summary.add_column()
     summary.add_column(justify="right")
     for name, value in result.summary.items():
-        summary.add_row(name.replace("_", " "), _number(value))
+        summary.add_row(name.replace("_", " "), number_text(value))
     console.print(summary)
 
     # Series of one bus or device have a dot in their names, and there may be hundreds.
@@ -33,7 +34,7 @@ def print_summary(result: "Result") -> None:
     for name in ("step", *shown):
         series.add_column(name.replace("_", " "), justify="right", max_width=13)
     for step, row in result.series[shown].head(MOST_STEPS_SHOWN).iterrows():
-        series.add_row(str(step), *map(_number, row))
+        series.add_row(str(step), *map(number_text, row))
     console.print(series)
     if len(result.series) > MOST_STEPS_SHOWN:
         console.print(f"The first {MOST_STEPS_SHOWN} of {len(result.series)} steps; --json prints them all.")
@@ -46,9 +47,3 @@ def print_summary(result: "Result") -> None:
         console.print(verdict, style="green" if check.passed else "bold red")
     for warning in result.warnings:
         console.print(f"warning: {warning}", style="yellow", soft_wrap=True)
-
-
-def _number(value: float | None) -> str:
-    if value is None or math.isnan(value):
-        return "undefined"
-    return str(value) if isinstance(value, int) else f"{round(value, 4) + 0:,.4f}"

@@ -11,9 +11,10 @@ from flexbook.errors import InputError, suggestion
 from flexbook.network.grid import Grid, Rating
 from flexbook.network.tree import hang
 from flexbook.readers.feeder_tables import BUNDLED_FEEDERS, read_bundled_feeder
+from flexbook.readers.matpower import read_matpower
 from flexbook.readers.opendss import read_opendss
 from flexbook.schema.feeder import BALANCED, Branch, Feeder
-from flexbook.schema.network import LineLimit, Network
+from flexbook.schema.network import MOST_BUSES, LineLimit, Network
 
 # The distance to a corner, for a rating of 1. The second hexagon has the area of the unit circle.
 HEXAGON_RADIUS = {"inscribed": 1.0, "equal_area": math.sqrt((math.pi / 3) / math.sin(math.pi / 3))}
@@ -33,6 +34,7 @@ def build_grid(network: Network, folder: Path = Path()) -> Grid:
         if network.source is None:
             raise InputError(error.cause, "network", "lines") from None
         remedy = "check its switches, and `Disable` what is out of service"
+        remedy = remedy if feeder.script else "only studies with DC flow take a meshed network"
         raise InputError(f"{feeder.name}: {error.cause}; {remedy}", "network", "source") from None
     grid = Grid(feeder, tree, network.voltage.min, network.voltage.max, ratings=())
     return replace(grid, ratings=(*_line_ratings(grid, network), *_phase_ratings(grid, network)))
@@ -71,17 +73,21 @@ def _inline_feeder(network: Network) -> Feeder:
     return Feeder("inline", network.root, BALANCED, dict.fromkeys(buses, network.base_kv), branches)
 
 
-def source_feeder(source: str, folder: Path) -> Feeder:
+def source_feeder(source: str, folder: Path, *, dc: bool = False) -> Feeder:
     if source.lower() in BUNDLED_FEEDERS:
         return read_bundled_feeder(source.lower())
-    if not source.lower().endswith(".dss"):
-        cause = f"'{source}' is neither a .dss file nor a bundled network ({', '.join(BUNDLED_FEEDERS)})"
-        raise InputError(cause, "network", "source")
     file = folder / source.replace("\\", "/")
+    if file.suffix.lower() not in (".dss", ".m"):
+        bundled = ", ".join(BUNDLED_FEEDERS)
+        cause = f"'{source}' is neither a .dss file, a MATPOWER .m file nor a bundled network ({bundled})"
+        raise InputError(cause, "network", "source")
     try:
-        return read_opendss(file)
+        feeder = read_matpower(file, dc=dc) if file.suffix.lower() == ".m" else read_opendss(file)
+        if len(feeder.base_kv) > MOST_BUSES:
+            raise InputError(f"has {len(feeder.base_kv):,} buses, and the limit is {MOST_BUSES:,}", file=file)
     except InputError as error:
         raise InputError(str(error), "network", "source") from None
+    return feeder
 
 
 def _by_name(values: dict[str, float], branches: Iterable[Branch], kind: str, key: str) -> dict[str, float]:
@@ -112,6 +118,7 @@ def _line_ratings(grid: Grid, network: Network) -> list[Rating]:
     for link in grid.tree.links:
         ends = frozenset(link.branch.buses)
         between[ends] = between.get(ends, ()) + link.nodes
+    own = {frozenset(b.buses): b for b in grid.feeder.branches if math.isfinite(b.max_mw)}
     ratings = []
     limits: tuple[LineLimit, ...] = network.lines or network.line_limits
     for position, limit in enumerate(limits):
@@ -121,7 +128,9 @@ def _line_ratings(grid: Grid, network: Network) -> list[Rating]:
             raise InputError(f"no line joins buses {first} and {second}", *key)
         radius = None if limit.max_mva is None else limit.max_mva * HEXAGON_RADIUS[network.hexagon]
         ratings.append(Rating(f"line {first}-{second}", nodes, limit.max_mw, limit.max_mvar, radius))
-    return ratings
+        if limit.max_mw is not None:
+            own.pop(frozenset((first, second)), None)
+    return ratings + [Rating(f"line {b.name}", between[ends], b.max_mw) for ends, b in own.items()]
 
 
 def _phase_ratings(grid: Grid, network: Network) -> list[Rating]:

@@ -16,6 +16,8 @@ from flexbook.network.grid import known_bus
 from flexbook.schema.feeder import Shunt
 from flexbook.schema.network import DcNetwork, LineLimit
 
+MOST_SHIFT_FACTORS = 50_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class DcGrid:
@@ -29,7 +31,11 @@ class DcGrid:
     coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def position(self, bus: str | None, *key: str | int) -> int:
-        return self.buses.index(known_bus(bus, self.buses, *key))
+        return self._positions[known_bus(bus, self._positions, *key)]
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {bus: position for position, bus in enumerate(self.buses)}
 
     @property
     def limited(self) -> np.ndarray:
@@ -58,11 +64,14 @@ class DcGrid:
 
     def flows(self, injection_mw: np.ndarray) -> np.ndarray:
         """Lines by steps, from the bus angles. This checks `shift_factors`, so it does not use them."""
-        admittance = np.zeros((len(self.buses), len(self.buses)))
-        for (one, other), x in zip(self.ends, self.x_ohm, strict=True):
-            admittance[np.ix_([one, other], [one, other])] += np.array([[1, -1], [-1, 1]]) / x
+        one, other, size = *self.ends.T, len(self.buses)
+        between = sp.csc_array(
+            (np.tile(1 / self.x_ohm, 2), (np.r_[one, other], np.r_[other, one])), (size, size)
+        )
+        admittance = sp.diags_array(between.sum(axis=0), format="csc") - between
         angle = np.zeros(injection_mw.shape)
-        angle[1:] = np.linalg.solve(admittance[1:, 1:], injection_mw[1:])
+        if size > 1:
+            angle[1:] = splu(admittance[1:, 1:].tocsc()).solve(injection_mw[1:])
         return (angle[self.ends[:, 0]] - angle[self.ends[:, 1]]) / self.x_ohm[:, None]
 
 
@@ -74,7 +83,7 @@ def build_dc_grid(network: DcNetwork, folder: Path = Path()) -> DcGrid:
         root, named = str(network.root), inline_buses(network)
         lines = [((line.from_, line.to), line.x_ohm, _most_mw(line)) for line in network.lines]
     else:
-        feeder = source_feeder(network.source, folder)
+        feeder = source_feeder(network.source, folder, dc=True)
         if not feeder.balanced:
             raise InputError(
                 f"{feeder.name} is three-phase, and DC flow needs a balanced one", "network", "source"
@@ -85,7 +94,8 @@ def build_dc_grid(network: DcNetwork, folder: Path = Path()) -> DcGrid:
     for position, ((one, other), _, _) in enumerate(lines):
         if one == other:
             raise InputError(f"joins bus {one} to itself", "network", "lines", position)
-    ends = np.array([[buses.index(bus) for bus in line[0]] for line in lines], dtype=int).reshape(-1, 2)
+    positions = {bus: position for position, bus in enumerate(buses)}
+    ends = np.array([[positions[bus] for bus in line[0]] for line in lines], dtype=int).reshape(-1, 2)
     grid = DcGrid(
         buses,
         ends,
@@ -110,6 +120,9 @@ def build_dc_grid(network: DcNetwork, folder: Path = Path()) -> DcGrid:
             f"the network has an island: no path joins the root, bus {root}, to bus {', '.join(cut_off[:6])}"
         )
         raise InputError(cause, "network", "lines")
+    if (size := len(grid.limited) * len(buses)) > MOST_SHIFT_FACTORS:
+        cause = f"its buses times its rated lines make {size:,}, and the limit is {MOST_SHIFT_FACTORS:,}"
+        raise InputError(cause, "network")
     return grid
 
 

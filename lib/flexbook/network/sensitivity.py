@@ -8,6 +8,8 @@ import numpy as np
 from flexbook.errors import InputError
 from flexbook.network.grid import Grid
 
+MOST_BUSES = 3_000  # the sensitivities are dense
+
 
 def line_impedances(grid: Grid) -> np.ndarray:
     """For each bus, the complex impedance of the line that feeds it, in per unit on a base of 1 MVA."""
@@ -17,8 +19,15 @@ def line_impedances(grid: Grid) -> np.ndarray:
             f"{feeder.name} has single phases, but this needs a balanced feeder, such as ieee33 or `lines`"
         )
         raise InputError(cause, "network", "source")
+    if len(grid.tree.nodes) > MOST_BUSES:
+        raise InputError(
+            f"has {len(grid.tree.nodes):,} buses, and the limit here is {MOST_BUSES:,}", "network"
+        )
     impedance = np.zeros(len(grid.tree.nodes), dtype=complex)
     for link in grid.tree.links:
+        if link.branch.tap != 1:
+            cause = f"transformer {link.branch.name} is off its nominal ratio, which this model cannot hold"
+            raise InputError(cause, "network", "source")
         impedance[link.nodes[0]] = link.branch.impedance_ohm[0, 0] / feeder.base_kv[link.branch.buses[0]] ** 2
     return impedance
 

@@ -5,11 +5,14 @@ beside it. It would also miss includes that were named on Windows, in another le
 """
 
 import re
+import shutil
+import weakref
 from pathlib import Path
+from tempfile import mkdtemp
 from typing import Any
 
 from flexbook.errors import InputError
-from flexbook.readers.text import read_text
+from flexbook.text import read_text
 
 _INCLUDES = {"redirect", "compile"}
 _COORDINATES = {"buscoords", "latlongcoords"}
@@ -26,6 +29,20 @@ _FILE_NAME = re.compile(
     r"""(?:file\s*=\s*)?(?:"([^"]*)"|'([^']*)'|\(([^)]*)\)|\[([^\]]*)\]|([^\s!]+))""", re.I
 )
 
+_PROPERTY = re.compile(r"~|(?!command\s*=)[\w\-]+(\.[^\s=]+)*\s*=", re.I)  # as in `Line.one.length=2`
+_SETTING = re.compile(r"""(\w+)\s*=\s*("[^"]*"|'[^']*'|\([^)]*\)|\[[^\]]*\]|\S*)""")
+_OUTPUT_SETTINGS = (
+    "datapath",
+    "casename",
+    "editor",
+    "recorder",
+    "querylog",
+    "tracecontrol",
+    "demandinterval",
+)
+_DATA_FILE = re.compile(r"""\b(\w*file)\s*=\s*("[^"]*"|'[^']*'|[^\s,)\]]+)""", re.I)
+_LIBRARY = re.compile(r"\b(userm\w*|shaftm\w*|dynadl\w*)\s*=\s*(?![\"']?none\b|\"\"|\s*$)", re.I)
+
 
 def new_engine() -> Any:
     """An OpenDSS engine of our own, so that a caller's circuit is left alone."""
@@ -38,6 +55,11 @@ def new_engine() -> Any:
     opendssdirect.Basic.AllowChangeDir(False)
     engine = opendssdirect.NewContext()
     engine.Basic.AllowEditor(False)
+    engine.Basic.AllowDOScmd(False)
+    # Traces and saved shapes go to the engine's data path, so that is a folder which goes when it does.
+    scratch = mkdtemp(prefix="flexbook-")
+    weakref.finalize(engine, shutil.rmtree, scratch, ignore_errors=True)
+    engine.Basic.DataPath(scratch)
     return engine
 
 
@@ -51,7 +73,6 @@ def run_script(engine: Any, file: Path) -> None:
 
 def _run(engine: Any, file: Path, command_names: list[str], includers: tuple[Path, ...]) -> None:
     folder = file.resolve().parent
-    engine.Basic.DataPath(str(folder))
     for number, line in _commands(read_text(file)):
         word, rest = match.groups("") if (match := _COMMAND.match(line)) else ("", "")
         command = _in_full(word.lower(), command_names)
@@ -63,19 +84,35 @@ def _run(engine: Any, file: Path, command_names: list[str], includers: tuple[Pat
                 _run(engine, included, command_names, (*includers, file.resolve()))
                 if command == "compile":  # unlike Redirect, it stays in the included file's folder
                     folder = included.resolve().parent
-                engine.Basic.DataPath(str(folder))
             elif command in _COORDINATES:
                 _place_buses(engine, command, folder, rest)
             elif command in _REFUSED:
                 raise InputError(f"`{word}` is not supported; save the circuit that it gives and use that")
-            elif command is None or (command in _DEFINITIONS and not re.match(r"datapath\s*=", rest, re.I)):
-                engine.Text.Command(line)
+            elif command == "set":
+                engine.Text.Command(_SETTING.sub(_unless_about_output, line))
+            elif command in _DEFINITIONS or (command is None and _PROPERTY.match(line)):
+                engine.Text.Command(_with_full_paths(line, folder))
+            elif command is None:
+                raise InputError(f"'{line[:40]}' is not an OpenDSS command")
         except InputError as error:
             if error.file is None:
                 error.file, error.line = file, number
             raise
         except engine.DSSException as error:
             raise InputError(complaint(error), file=file, line=number) from None
+
+
+def _unless_about_output(setting: re.Match[str]) -> str:
+    return "" if any(name.startswith(setting[1].lower()) for name in _OUTPUT_SETTINGS) else setting[0]
+
+
+def _with_full_paths(line: str, folder: Path) -> str:
+    code = re.split(r"!|(?<=\s)//", line)[0]
+    if library := _LIBRARY.search(code):
+        raise InputError(f"`{library[1]}` loads a program, which is not allowed; remove it")
+    if "file" not in code.lower():
+        return line
+    return _DATA_FILE.sub(lambda found: f'{found[1]}="{_find(folder, found[2]).resolve()}"', code)
 
 
 def complaint(error: Exception) -> str:

@@ -7,10 +7,10 @@ from typing import Any
 import yaml
 
 from flexbook.errors import InputError, Key
-from flexbook.readers.text import read_text
+from flexbook.text import read_text
 
 MOST_VALUES = 5_000_000  # counted with aliases written out
-DEEPEST = 30
+MOST_MB, DEEPEST = 20, 30
 
 
 class _Loader(yaml.SafeLoader):
@@ -40,7 +40,7 @@ def parse_value(text: str) -> Any:
 
 def read_yaml(file: Path) -> tuple[Any, dict[Key, int]]:
     """A file's data, and the line on which each key or list entry stands."""
-    text = read_text(file)
+    text = read_text(file, MOST_MB)
     try:
         loader = _Loader(text)
         if (root := loader.get_single_node()) is None:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from flexbook.errors import InputError
+from flexbook.progress import report_gap
 from flexbook.reformulations.adversary import Adversary, WorstCase
 from flexbook.reformulations.budget_set import BudgetSet
 from flexbook.reformulations.master import Realisation, recourse_copies
@@ -101,7 +102,8 @@ class _Problem:
     def solve(self) -> RobustSolution:
         # With no realisation, nothing would bound the recourse's cost in the first master.
         met = [Realisation(k, np.zeros(self.uncertainty.shape)) for k in range(len(self.recourses))]
-        best, lower, log = RobustSolution("no_solution"), -math.inf, []
+        best, lower = RobustSolution("no_solution"), -math.inf
+        log: list[tuple[float, float, int, int]] = []
         status: Status | None = None
         while status is None:
             master, allowed = self._master(met)
@@ -127,6 +129,7 @@ class _Problem:
             elif not new:  # every worst case is proven and already in the master: only rounding is left
                 status = "optimal" if gap is not None and gap <= 1e-7 else best.status
             met += new
+            report_gap(f"iteration {len(log) + 1}", best.upper_bound, lower)
             log.append((lower, best.upper_bound, sum(worst.cost == math.inf for worst in found), len(new)))
 
         table = pd.DataFrame(

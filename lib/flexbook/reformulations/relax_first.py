@@ -9,6 +9,7 @@ from itertools import count
 import cvxpy as cp
 import numpy as np
 
+from flexbook.progress import report_gap
 from flexbook.reformulations.relaxation import Guess, Relaxation
 from flexbook.solver import Outcome, SolveOptions, Status, optimise
 from flexbook.solver.matrix import MatrixSolution
@@ -43,6 +44,7 @@ def improving_answers(
         yield Outcome("time_limit", root.value, root.value), False
         for found, bound in _branch(relaxation, root):
             improved, best = found is not best, found
+            report_gap("branching", best.value if best else None, bound)
             if closed():
                 break
             if improved and best is not None:

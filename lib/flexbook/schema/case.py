@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -12,6 +12,7 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from flexbook.errors import InputError, Key
 from flexbook.schema.keys import key_text, set_value
+from flexbook.schema.sources import Source, read_sources, replaced
 from flexbook.schema.spec import Spec, is_section_list
 from flexbook.schema.values import Positive, Series, StepValues, WholeNumber, listed_steps, per_step
 
@@ -26,6 +27,7 @@ class Origin:
     file: Path | None = None
     folder: Path = field(default_factory=Path.cwd)
     lines: Mapping[Key, int] = field(default_factory=dict, compare=False)
+    sources: Mapping[Key, Source] = field(default_factory=dict, compare=False, repr=False)
 
     def locate(self, error: InputError, data: Any) -> InputError:
         if error.file is None:
@@ -43,16 +45,20 @@ class Case(Spec):
     study: str
     steps: Annotated[WholeNumber, Field(ge=1, le=MOST_STEPS)]
     step_hours: Positive = 1.0
+    timezone: str | None = None
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any], origin: Origin) -> Self:
         try:
-            case = cls(**{str(key): value for key, value in data.items()})
+            sources, resolved = read_sources(data, origin.folder, origin.sources), data
+            for key, source in sources.items():
+                resolved = replaced(resolved, key, source.values)
+            case = cls(**{str(key): value for key, value in resolved.items()})
         except InputError as error:
             raise origin.locate(error, data) from None
-        case._origin = origin
+        case._origin = replace(origin, sources=sources)
         return case
 
     @field_validator("format")
@@ -84,6 +90,11 @@ class Case(Spec):
         """Where the case's relative paths start."""
         return self._origin.folder
 
+    @property
+    def sources(self) -> Mapping[Key, Source]:
+        """The series that were read from files, by key."""
+        return self._origin.sources
+
     def to_dict(self) -> dict[str, Any]:
         """The case as plain data, in the layout of its file."""
         given = self.model_dump(mode="json", exclude_unset=True)
@@ -92,18 +103,17 @@ class Case(Spec):
     def with_values(self, changes: Mapping[str, Any]) -> Self:
         """A validated copy with some keys set, such as `{"contracts[*].incentive": 20}`."""
         data = self.to_dict()
+        for place, source in self.sources.items():  # so that a key such as `market.price.date` can be set
+            data = replaced(data, place, deepcopy(source.keys) or source.values)
         for key, value in changes.items():
             set_value(data, key, deepcopy(value))
-        return self.from_data(data, Origin(folder=self.folder))
+        return self.from_data(data, Origin(folder=self.folder, sources=self.sources))
 
     def with_keys(self, changes: Mapping[Key, Any]) -> Self:
         """The same, for keys as `walk` gives them."""
         data = self.to_dict()
         for key, value in changes.items():
-            section: Any = data
-            for part in key[:-1]:
-                section = section[part]
-            section[key[-1]] = value
+            data = replaced(data, key, value)
         return self.from_data(data, self._origin)
 
     @contextmanager

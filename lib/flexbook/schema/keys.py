@@ -14,7 +14,7 @@ def key_text(key: Key, data: Any) -> str:
     text = ""
     for part in key:
         if isinstance(part, int) and isinstance(data, list | tuple):
-            data = data[part]
+            data = data[part] if part < len(data) else None
             name = data.get("name") if isinstance(data, Mapping) else None
             text += f"[{name if isinstance(name, str) and name.strip() else part + 1}]"
         else:

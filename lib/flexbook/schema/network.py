@@ -3,12 +3,21 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, TypeAdapter, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    TypeAdapter,
+    field_validator,
+    model_validator,
+)
 
 from flexbook.errors import InputError
 from flexbook.schema.spec import Spec
 from flexbook.schema.values import Name, NonNegative, NonNegativeSeries, Number, Positive
 
+MOST_BUSES = 100_000
 _ONE_RATING: TypeAdapter[float] = TypeAdapter(NonNegative)
 _RATINGS_BY_NAME: TypeAdapter[dict[str, float]] = TypeAdapter(dict[Name, NonNegative])
 
@@ -19,7 +28,9 @@ def _phase_ratings(value: Any) -> float | dict[str, float]:
 
 
 PhaseRatings = Annotated[
-    float | dict[str, float], PlainValidator(_phase_ratings), PlainSerializer(lambda value: value)
+    float | dict[str, float],
+    PlainValidator(_phase_ratings, json_schema_input_type=float | dict[str, float]),
+    PlainSerializer(lambda value: value),
 ]
 
 
@@ -81,6 +92,13 @@ class Network(Spec):
     line_limits: tuple[LineLimit, ...] = ()
     taps: dict[Name, NearOne] = Field(default_factory=dict)
     max_mva_per_phase: PhaseRatings | None = None
+
+    @field_validator("lines", mode="before")
+    @classmethod
+    def _not_too_many(cls, lines: Any) -> Any:
+        if isinstance(lines, list) and len(lines) > MOST_BUSES:
+            raise InputError(f"has {len(lines):,} lines, and the limit is {MOST_BUSES:,}")
+        return lines
 
     @model_validator(mode="after")
     def _one_description(self) -> Self:

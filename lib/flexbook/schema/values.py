@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
 from flexbook.errors import InputError
 
@@ -59,7 +59,7 @@ def _is_list(value: Any) -> bool:
 
 def _series(value: Any) -> float | StepValues:
     if isinstance(value, Mapping):
-        raise InputError("must be a number, or a list with one number a step; files are not read as series")
+        raise InputError("must be a number, a list with one number a step, or {file: ..., column: ...}")
     if not _is_list(value):
         return _number(value)
     if getattr(value, "ndim", 1) > 1:
@@ -147,23 +147,29 @@ def checked_series(value: Any, steps: int, name: str) -> np.ndarray:
     return per_step(series, steps)
 
 
+_NUMBERS = {"type": "array", "items": {"type": "number"}}
+_SERIES = {"anyOf": [{"type": "number"}, _NUMBERS, {"x-file-series": True}], "title": "series"}
+_SCENARIOS = {"anyOf": [_SERIES, {"type": "array", "items": _SERIES}], "title": "scenario series"}
+
 Number = Annotated[float, BeforeValidator(_number)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 PositiveShare = Annotated[Number, Field(gt=0, le=1)]
 WholeNumber = Annotated[int, BeforeValidator(_whole_number)]
-Name = Annotated[str, BeforeValidator(_name)]
+Name = Annotated[str, BeforeValidator(_name), WithJsonSchema({"type": ["string", "integer"]})]
 Span = Annotated[tuple[int, int], BeforeValidator(_span)]
 Series = Annotated[
     float | tuple[float, ...],
     PlainValidator(_series),
+    WithJsonSchema(_SERIES),
     PlainSerializer(lambda series: np.asarray(series).tolist()),
 ]
 NonNegativeSeries = Annotated[Series, AfterValidator(_not_negative)]
 ScenarioSeries = Annotated[
     float | tuple[float, ...] | tuple[tuple[float, ...], ...],
     PlainValidator(_scenario_series),
+    WithJsonSchema(_SCENARIOS),
     PlainSerializer(lambda series: np.asarray(series).tolist()),
 ]
 NonNegativeScenarioSeries = Annotated[ScenarioSeries, AfterValidator(_not_negative)]

@@ -5,6 +5,7 @@ only when used, so a change to one study re-runs only its own chapter.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -27,7 +28,7 @@ STUDIES = {
 }
 
 
-def _study(name: Any) -> ModuleType:
+def study_module(name: Any) -> ModuleType:
     if name is None:
         raise InputError(f"is required, but missing; {suggestion('', list(STUDIES))}", "study")
     if not isinstance(name, str) or name not in STUDIES:
@@ -35,11 +36,11 @@ def _study(name: Any) -> ModuleType:
     return import_module(STUDIES[name])
 
 
-def _parse(data: Any, origin: Origin) -> Case:
+def parse_case(data: Any, origin: Origin) -> Case:
     try:
         if not isinstance(data, Mapping):
             raise InputError("a case must be a set of keys, such as `study:` and `steps:`")
-        study = _study(data.get("study"))
+        study = study_module(data.get("study"))
     except InputError as error:
         raise origin.locate(error, data) from None
     return study.CASE.from_data(data, origin)
@@ -47,14 +48,14 @@ def _parse(data: Any, origin: Origin) -> Case:
 
 def _validated(case: Case) -> Case:
     with case.locating_errors():
-        _study(case.study).validate(case)
+        study_module(case.study).validate(case)
     return case
 
 
 def parse_case_file(file: Path) -> Case:
     """A case whose keys and values are sound. Its network is not read until it is solved."""
     data, lines = read_yaml(file)
-    return _parse(data, Origin(file, file.resolve().parent, lines))
+    return parse_case(data, Origin(file, file.resolve().parent, lines))
 
 
 def load_case(file: str | PathLike[str]) -> Case:
@@ -64,12 +65,12 @@ def load_case(file: str | PathLike[str]) -> Case:
 
 def make_case(data: Mapping[str, Any]) -> Case:
     """A checked case from data in the layout of a case file. Series may also be arrays."""
-    return _validated(_parse(data, Origin()))
+    return _validated(parse_case(data, Origin()))
 
 
 def example(study: str, name: str = "paper-size") -> Case:
     """One of the cases that ship with flexbook."""
-    _study(study)
+    study_module(study)
     folder = DATA / "cases" / study
     if not (file := folder / f"{name}.yaml").is_file():
         names = sorted(path.stem for path in folder.glob("*.yaml"))
@@ -83,7 +84,10 @@ def solve(
     """Solve a case to a relative `gap`, within `time_limit` seconds, and check the answer."""
     if not isinstance(case, Case):
         raise InputError("solve takes a case; get one from load_case, make_case or example")
-    study = _study(case.study)
+    study = study_module(case.study)
     options = SolveOptions.starting_now(solver, gap, time_limit)
     with case.locating_errors():
-        return study.solve(case, options)
+        result = study.solve(case, options)
+    notes = dict.fromkeys(note for source in case.sources.values() for note in source.notes)
+    used = {"solver": options.solver, "gap": gap, "time_limit": time_limit}
+    return replace(result, warnings=(*notes, *result.warnings), options=used)

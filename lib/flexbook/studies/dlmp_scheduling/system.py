@@ -43,6 +43,9 @@ def gather_system(case: DlmpSchedulingCase) -> System:
     network, steps = case.network or _ONE_BUS, case.steps
     grid = build_grid(network, case.folder)
     line_impedances(grid)  # refuses a feeder with single phases
+    if network.source is not None and grid.ratings:
+        cause = f"{grid.ratings[0].name} has a rating, but dlmp-scheduling has no line limits; set rateA to 0"
+        raise InputError(cause, "network", "source")
     buses = [bus for bus, _ in grid.tree.nodes]
 
     def placed(*sections: str) -> np.ndarray:

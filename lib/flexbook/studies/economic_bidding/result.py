@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from flexbook import plots
-from flexbook.errors import InputError
+from flexbook.errors import FlexbookError, InputError
 from flexbook.network import opendss_power_flow
+from flexbook.network.accuracy import accuracy
 from flexbook.result import TOLERANCE, Result, stacked, step_table
 from flexbook.schema.values import listed_steps
 from flexbook.solver import Outcome
@@ -123,6 +124,15 @@ def report(
         warnings.append(f"{overlap}; `battery_model: exact` prevents that")
     if any(day.power_flow and day.power_flow.voltage.min() < 0.8 for day in schedules.values()):
         warnings.append("a voltage is below 0.8 pu, where the linear power flow is no guide; check the units")
+
+    if (grid := portfolio.grid) is not None and grid.feeder.script:
+        sites, mva = low.drawn()
+        try:
+            heaviest = mva[:, [mva.real.sum(axis=0).argmax()]]
+            summary["opendss_voltage_error"] = accuracy(grid, sites, heaviest).largest_error
+        except FlexbookError:
+            summary["opendss_voltage_error"] = None
+            warnings.append("OpenDSS finds no power flow at the peak; the feeder may be overloaded")
 
     gaps = [outcome.gap for outcome in outcomes.values() if outcome.gap is not None]
     return EconomicBiddingResult(

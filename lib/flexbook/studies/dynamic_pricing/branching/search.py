@@ -7,6 +7,7 @@ from itertools import count
 
 import numpy as np
 
+from flexbook.progress import report_gap
 from flexbook.solver import SolveOptions
 from flexbook.solver.optimise import ABSOLUTE_GAP, OUT_OF_TIME
 from flexbook.studies.dynamic_pricing.bounds import price_floor
@@ -44,6 +45,7 @@ def solve_by_branching(retailer: Retailer, flat: Plan | None, options: SolveOpti
     closed = -math.inf  # the highest bound of a box that was set aside
     while heap and -heap[0][0] > level() and options.seconds_left > 0:
         inherited, _, box, start = heapq.heappop(heap)
+        report_gap("branching", planner.best.profit if planner.best else None, -inherited)
         relaxation = Relaxation(frame, box, start)
         while (relaxed := relaxation.tighten(aim := level(), options)) and relaxed.bound > aim:
             planner.try_near(relaxed)

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -58,6 +60,7 @@ class Result:
     checks: tuple[Check, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = ()
     reason: str = ""
+    options: dict[str, Any] = field(default_factory=dict, repr=False)  # the solver, gap and time limit
 
     @property
     def study(self) -> str:
@@ -80,6 +83,12 @@ class Result:
     def plot(self) -> "Figure":
         """The result at a glance."""
         raise self._no_answer()
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write `result.json`, a CSV file for each table and `report.html`, in place of an earlier save."""
+        from flexbook.result.store import save
+
+        save(self, Path(folder))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `flexbook solve --json` prints it."""

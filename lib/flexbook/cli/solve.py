@@ -1,0 +1,48 @@
+"""`flexbook solve`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flexbook.cli.shared import AsJson, CaseFile, Gap, Solver, TimeLimit, errors_as_messages
+from flexbook.cli.watch import watched
+
+
+def solve(
+    case: CaseFile,
+    as_json: AsJson = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Save the result, tables and a report.")
+    ] = None,
+    gap: Gap = 1e-4,
+    time_limit: TimeLimit = None,
+    solver: Solver = "HIGHS",
+) -> None:
+    """Solve a case and check the answer.
+
+    Exit status: 0 for a checked answer, 1 for no usable answer, 2 for bad input.
+    """
+    with errors_as_messages(), watched("solving", "; nothing was written" * (out is not None)):
+        from flexbook import studies
+        from flexbook.cli.summary import print_summary
+        from flexbook.result.store import REPORT, require_usable
+
+        problem = studies.parse_case_file(case)
+        if out is not None:
+            require_usable(out)
+        result = studies.solve(problem, gap=gap, time_limit=time_limit, solver=solver)
+    if as_json:
+        typer.echo(json.dumps(result.to_dict(), allow_nan=False))
+    else:
+        print_summary(result)
+    if out is not None:
+        with errors_as_messages():
+            result.save(out)
+        typer.echo(f"saved; open {out / REPORT}", err=True)
+    if not result.ok:
+        failed = ", ".join(check.name for check in result.checks if not check.passed)
+        cause = f"failed checks: {failed}" if failed else f"{result.status}: {result.reason}"
+        typer.echo(f"{case}: {cause}", err=True)
+        raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""Series from the tables that market operators publish. Nothing is dropped, averaged or shifted unasked."""
