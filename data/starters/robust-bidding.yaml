@@ -6,9 +6,12 @@
 format: 1
 study: robust-bidding
 steps: 24
+scenarios: {probabilities: [0.7, 0.3]}
 market:
   day_ahead_price: {file: day.csv, column: day_ahead}
-  real_time_price: {file: day.csv, column: real_time}    # or a list of series, one a scenario
+  real_time_price:             # one series for each scenario
+    - {file: day.csv, column: real_time}
+    - {file: day.csv, column: price_high}
   real_time_min_mw: -0.2       # it may sell back this much
 network:                       # delete this section to put everything on one bus
   source: ieee33               # or your own MATPOWER .m or OpenDSS .dss file

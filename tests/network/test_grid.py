@@ -95,7 +95,7 @@ def test_line_limit_on_a_source_is_on_the_total():
         (inline((1, 2), (2, 2)), "closes a loop"),
         (inline((1, 2), (3, 4)), "island: no path joins the root, bus 1, to bus 3, bus 4"),
         (inline((1, 2), root=9), "network.root: unknown bus '9'"),
-        (Network(source="ieee124"), "neither a .dss file nor a bundled network"),
+        (Network(source="ieee124"), "neither a .dss file, a MATPOWER .m file nor a bundled network"),
         (Network(source="ieee123", taps={"reg1": 1}), "unknown transformer; did you mean 'reg1a'"),
         (Network(source="ieee123", max_mva_per_phase={"l999": 1}), "l999: unknown line"),
         (Network(source="ieee123", line_limits=[{"from": 1, "to": 114}]), "no line joins buses 1 and 114"),

@@ -116,7 +116,7 @@ def test_open_tie_is_no_loop(tmp_path):
         ("New Load.far bus1=nowhere kw=1", "island: no path joins the root, bus sub, to bus nowhere phase a"),
         ("New PVSystem.roof bus1=mid kva=5", "PVSystem.roof: .* `Disable PVSystem"),
         ("New Line.x bus1=mid bus2=y linecode=none", "feeder.dss, line 3: OpenDSS says"),
-        ("Nonsense here", "line 3: OpenDSS says"),
+        ("Nonsense here", "line 3: .* is not an OpenDSS command"),
         ("Redirect gone.dss", "line 3: cannot find the file 'gone.dss'"),
         ("Redirect feeder.dss", "includes itself"),
         ("AllocateLoads", "not supported"),
@@ -150,3 +150,28 @@ except flexbook.InputError as error:
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
     assert "pip install OpenDSSDirect.py" in done.stdout
+
+
+def test_reading_writes_and_runs_nothing(tmp_path, monkeypatch):
+    folder = tmp_path / "my feeder"
+    folder.mkdir()
+    monkeypatch.chdir(tmp_path)
+    (folder / "Shape.csv").write_text("1\n2\n")
+    extras = [
+        "New Loadshape.day npts=2 interval=1 mult=(file=shape.csv) action=dblsave",
+        "New Load.a bus1=mid kv=4.16 kw=100 daily=day",
+        "New EnergyMeter.m element=Line.head action=save",
+        f'Set loadmult=2 datapath="{folder}" recorder=yes',
+        "DOScmd touch ran",
+        "Export voltages",
+        "FileEdit feeder.dss",
+    ]
+    grid = dss_grid(folder, CIRCUIT + TRUNK + "\n".join(extras))
+    assert sum(load.mva.real for load in grid.feeder.loads) == pytest.approx(0.2)
+    assert {file.name for file in tmp_path.rglob("*")} == {"my feeder", "Shape.csv", "feeder.dss"}
+
+
+@pytest.mark.parametrize("line", ['"export" voltages', "New CapControl.c usermodel=mine.dll"])
+def test_what_could_run_a_program_is_refused(tmp_path, line):
+    with pytest.raises(InputError, match=r"line 3: .*(not an OpenDSS command|loads a program)"):
+        dss_grid(tmp_path, CIRCUIT + TRUNK + line)

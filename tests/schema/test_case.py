@@ -22,7 +22,7 @@ CASE = flexbook.example("economic-bidding", "rising-bid")
         ("loads[town].mw", [[1, 2, 3]], "must be a single list"),
         ("loads[town].mw", True, "must be a finite number, not true"),
         ("loads[town].mw", 1e30, "too large"),
-        ("loads[town].mw", {"file": "a.csv"}, "files are not read"),
+        ("loads[town].mw", {"file": "a.csv"}, "a.csv: no such file"),
         ("loads[town].bus", 1.10, "put a name in quotes"),
         (
             "loads[town].curtail",

@@ -214,6 +214,8 @@ def _from_clocks(
         _is_ending(name) or bool(np.nansum(labelled)) or (from_one and known.min() > 0)
     )
     ending = ending if stamps_mark is None else stamps_mark == "end"
+    if ending and (clock[start == np.nanmin(start)] == 0).any():
+        clock = np.where(clock == 0, DAY, clock)  # the first day's own midnight can only be its end
     if kind != "count" and not np.nansum(labelled):
         return Times((), start + clock, None, again, length, bool(ending), dated=day is not None)
     hour = clock - 3600 * ending

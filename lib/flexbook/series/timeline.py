@@ -73,12 +73,9 @@ class Timeline:
         return clock_text(local, dated=self.times.dated) + " UTC" * (self.times.dated and not self.has_days)
 
     def _hint(self, local: float) -> str:
-        at_night = (
-            self.zone is None and self.times.utc is None and self.times.dated and local % DAY < 4 * HOUR
-        )
-        return (
-            "; if the clocks changed then, name their zone with --timezone (`timezone:` in a case)" * at_night
-        )
+        if self.zone is None and self.times.utc is None and self.times.dated and local % DAY < 4 * HOUR:
+            return "; if the clocks changed then, name their zone with --timezone (`timezone:` in a case)"
+        return ""
 
     def _missing(self, local: float, beside: int) -> Exception:
         cause = f"the step that starts at {self._text(local)} is missing"
