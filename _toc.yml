@@ -9,10 +9,14 @@ parts:
       - file: chapters/dynamic-pricing
       - file: chapters/dlmp-scheduling
       - file: chapters/scorecard
+  - caption: In practice
+    chapters:
+      - file: chapters/your-own-data
   - caption: Manual
     chapters:
       - file: docs/commands
       - file: docs/case-files
+      - file: docs/series
       - file: docs/networks
       - file: docs/economic-bidding
       - file: docs/vpp-bidding

@@ -12,6 +12,7 @@ from benchmarks.measure import Comparison, measure
 from flexbook.errors import suggestion
 from flexbook.studies import STUDIES
 
+SUBJECTS = [*STUDIES, "series"]
 OUTPUT = Path(__file__).resolve().parents[1] / "_build" / "bench.csv"
 
 
@@ -32,7 +33,7 @@ def compare(study: str, comparison: Comparison) -> dict[str, Any]:
     times = f"{ours.seconds:.3f} s against {baseline.seconds:.3f} s{capped}"
     words, peak_mb = ("as long", baseline.peak_mb) if comparison.growth else ("faster", ours.peak_mb)
     print(
-        f"{label}: {times}, {baseline.seconds / ours.seconds:.1f} times {words}, {peak_mb:.0f} MB", flush=True
+        f"{label}: {times}, {baseline.seconds / ours.seconds:.2f} times {words}, {peak_mb:.0f} MB", flush=True
     )
     return {
         "study": study,
@@ -46,10 +47,10 @@ def compare(study: str, comparison: Comparison) -> dict[str, Any]:
 
 def main(studies: list[str]) -> None:
     for study in studies:
-        if study not in STUDIES:
-            sys.exit(f"unknown study '{study}'; {suggestion(study, list(STUDIES))}")
+        if study not in SUBJECTS:
+            sys.exit(f"unknown study '{study}'; {suggestion(study, SUBJECTS)}")
     rows, groups = [], defaultdict(list)
-    for study in studies or STUDIES:
+    for study in studies or SUBJECTS:
         for comparison in import_module(f"benchmarks.{study.replace('-', '_')}").comparisons():
             rows.append(compare(study, comparison))
             if comparison.group:

@@ -7,10 +7,11 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from multiprocessing import get_context
+from typing import Any
 
 import flexbook
 
-Method = Callable[[flexbook.Case, float], float | None]
+Method = Callable[[Any, float], float | None]
 """Takes a case and a time cap in seconds. Returns the optimum, or None if the cap stopped it."""
 
 MOST_REPEATS, ENOUGH_SECONDS = 7, 10.0
@@ -19,7 +20,7 @@ MOST_REPEATS, ENOUGH_SECONDS = 7, 10.0
 @dataclass(frozen=True)
 class Comparison:
     name: str
-    case: flexbook.Case
+    case: flexbook.Case | None
     ours: Method
     baseline: Method
     cap_s: float
@@ -35,12 +36,12 @@ class Measurement:
     peak_mb: float
 
 
-def measure(method: Method, case: flexbook.Case, cap_s: float) -> Measurement:
+def measure(method: Method, case: flexbook.Case | None, cap_s: float) -> Measurement:
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
         return pool.submit(_timed, method, case, cap_s).result()
 
 
-def _timed(method: Method, case: flexbook.Case, cap_s: float) -> Measurement:
+def _timed(method: Method, case: flexbook.Case | None, cap_s: float) -> Measurement:
     """The median wall time from a validated case to the answer, model building included."""
     times: list[float] = []
     while len(times) < MOST_REPEATS and sum(times) < ENOUGH_SECONDS:

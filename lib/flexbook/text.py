@@ -52,6 +52,10 @@ def decode(raw: bytes, file: Path) -> str:
         if "\0" not in text:
             text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS editors end a file with Ctrl-Z
             return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    if 0 < raw.count(0) < len(raw) / 100 and raw[:1000].isascii():
+        raise InputError(
+            "holds a NUL character; delete it", file=file, line=raw.count(b"\n", 0, raw.index(0)) + 1
+        )
     raise InputError("is not text in a known encoding; save it as UTF-8", file=file)
 
 

@@ -36,22 +36,54 @@ def repeated(t):
 
 HOUR = pd.Timedelta(hours=1)
 LAYOUTS = {
-    "utc and local": (NEW_YORK, "datetime_beginning_utc,datetime_beginning_ept", lambda t: f"{t.tz_convert('UTC'):%m/%d/%Y %I:%M:%S %p},{t:%m/%d/%Y %I:%M:%S %p}"),
-    "utc and market day": ("America/Los_Angeles", "INTERVALSTARTTIME_GMT,OPR_DT", lambda t: f"{t.tz_convert('UTC'):%Y-%m-%dT%H:%M:%S}-00:00,{t:%Y-%m-%d}"),
-    "hour 25 is the repeat": (NEW_YORK, "OPR_DT,OPR_HR", lambda t: f"{t:%Y-%m-%d},{25 if repeated(t) else t.hour + 1}"),
+    "utc and local": (
+        NEW_YORK,
+        "datetime_beginning_utc,datetime_beginning_ept",
+        lambda t: f"{t.tz_convert('UTC'):%m/%d/%Y %I:%M:%S %p},{t:%m/%d/%Y %I:%M:%S %p}",
+    ),
+    "utc and market day": (
+        "America/Los_Angeles",
+        "INTERVALSTARTTIME_GMT,OPR_DT",
+        lambda t: f"{t.tz_convert('UTC'):%Y-%m-%dT%H:%M:%S}-00:00,{t:%Y-%m-%d}",
+    ),
+    "hour 25 is the repeat": (
+        NEW_YORK,
+        "OPR_DT,OPR_HR",
+        lambda t: f"{t:%Y-%m-%d},{25 if repeated(t) else t.hour + 1}",
+    ),
     "local only": (NEW_YORK, "Time Stamp,PTID", lambda t: f"{t:%m/%d/%Y %H:%M},61757"),
-    "hour ending with a flag": (NEW_YORK, "DeliveryDate,HourEnding,SettlementPoint,DSTFlag", lambda t: f"{t:%m/%d/%Y},{t.hour + 1:02}:00,HUB,{'NY'[repeated(t)]}"),
-    "hour ending with an X": (NEW_YORK, "Date,Hour Ending", lambda t: f"{t:%Y-%m-%d},{t.hour + 1:02}{'X' * repeated(t)}"),
-    "hour ending at 00:00": (NEW_YORK, "Date,Hour Ending", lambda t: f"{t:%Y-%m-%d},{(t.hour + 1) % 24:02}:00"),
-    "ending stamps": (NEW_YORK, "Hour Ending", lambda t: f"{t:%Y-%m-%d} {t.hour + 1:02}:00" + " DST" * repeated(t)),
+    "hour ending with a flag": (
+        NEW_YORK,
+        "DeliveryDate,HourEnding,SettlementPoint,DSTFlag",
+        lambda t: f"{t:%m/%d/%Y},{t.hour + 1:02}:00,HUB,{'NY'[repeated(t)]}",
+    ),
+    "hour ending with an X": (
+        NEW_YORK,
+        "Date,Hour Ending",
+        lambda t: f"{t:%Y-%m-%d},{t.hour + 1:02}{'X' * repeated(t)}",
+    ),
+    "hour ending at 00:00": (
+        NEW_YORK,
+        "Date,Hour Ending",
+        lambda t: f"{t:%Y-%m-%d},{(t.hour + 1) % 24:02}:00",
+    ),
+    "ending stamps": (
+        NEW_YORK,
+        "Hour Ending",
+        lambda t: f"{t:%Y-%m-%d} {t.hour + 1:02}:00" + " DST" * repeated(t),
+    ),
     "ends in utc": (NEW_YORK, "interval_end_local", lambda t: (t + HOUR).isoformat()),
-    "ranges": (BERLIN, "MTU (CET/CEST)", lambda t: f"{t:%d/%m/%Y %H:%M} - {t.tz_localize(None) + HOUR:%d/%m/%Y %H:%M}"),
+    "ranges": (
+        BERLIN,
+        "MTU (CET/CEST)",
+        lambda t: f"{t:%d/%m/%Y %H:%M} - {t.tz_localize(None) + HOUR:%d/%m/%Y %H:%M}",
+    ),
     "hour ranges": (BERLIN, ",Hours", lambda t: f"{t:%Y-%m-%d},{t:%H} - {(t.hour + 1) % 24:02}"),
     "hours counted through": (BERLIN, "Date,Hour", lambda t: f"{t:%Y%m%d},{hour_of_day(t)}"),
     "hours from 0": (BERLIN, "date,hour", lambda t: f"{t:%d %b %Y},{t.hour}"),
     "parts": ("Europe/London", "year,month,day,hour", lambda t: f"{t.year},{t.month},{t.day},{t.hour}"),
     "offsets": ("Europe/Helsinki", "time", lambda t: t.isoformat()),
-}  # fmt: skip
+}
 DAYS = {
     "America": ["2024-03-10", "2024-11-03", "2024-07-15"],
     "Europe": ["2024-03-31", "2024-10-27", "2024-07-15"],
@@ -126,9 +158,7 @@ def test_any_saving_of_a_table_reads_the_same(
 
 
 @settings(max_examples=150)
-@given(
-    st.lists(st.tuples(st.integers(0, 560), st.sampled_from(list('0259-:,;"\n .x') + ["", "99"])), max_size=4)
-)
+@given(st.lists(st.tuples(st.integers(0, 560), st.sampled_from([*'0259-:,;"\n .x', "", "99"])), max_size=4))
 def test_a_damaged_file_is_read_or_refused(tmp_path_factory, damage):
     text = "\n".join(plain())
     for place, letter in damage:
@@ -174,7 +204,7 @@ def test_a_file_that_changes_its_step(tmp_path):
 
 def test_other_regions_and_utc_need_a_zone(tmp_path):
     file = write(tmp_path, plain(first="2024-04-07", zone="Australia/Sydney"))
-    with pytest.raises(InputError, match="two rows for 2024-04-07 02:00.*--timezone"):
+    with pytest.raises(InputError, match=r"two rows for 2024-04-07 02:00.*--timezone"):
         read_series(file)
     assert len(read_series(file, date="2024-04-07", timezone="australia/sydney")) == 25
     file = write(
@@ -184,7 +214,7 @@ def test_other_regions_and_utc_need_a_zone(tmp_path):
             *(f"{t.timestamp():.0f},{n}" for n, t in enumerate(moments("UTC", "2024-07-14", 3))),
         ],
     )
-    with pytest.raises(InputError, match="UTC alone.*--timezone"):
+    with pytest.raises(InputError, match=r"UTC alone.*--timezone"):
         read_series(file, date="2024-07-15")
     assert read_series(file, date="2024-07-15", timezone=BERLIN).iloc[0] == 22
 
@@ -240,7 +270,7 @@ def test_a_bad_first_row_is_named(tmp_path, row, message):
 
 
 def test_a_gap_at_the_top_of_a_bare_column_is_not_a_header(tmp_path):
-    with pytest.raises(InputError, match="row 2.*n/a"):
+    with pytest.raises(InputError, match=r"row 2.*n/a"):
         read_series(write(tmp_path, ["price", "n/a", "2", "3"]))
 
 

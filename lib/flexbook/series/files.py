@@ -43,6 +43,7 @@ def _read(file: Path, _version: object) -> list[Table]:
 
 
 _remembered = lru_cache(maxsize=4)(_read)  # a case often reads several columns of one file
+forget_tables = _remembered.cache_clear
 
 
 def _tables(raw: bytes, file: Path, member: str) -> list[Table]:

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from flexbook.series.dates import DAY, Stamps, read_stamps
+from flexbook.series.dates import DAY, ORDERS, Stamps, read_stamps
 from flexbook.series.stamps import parse_clock, parse_stamp, second_time
 from flexbook.series.table import Table
 from flexbook.series.zones import clock_change, to_local, to_utc, zone_of_market_days
@@ -82,9 +82,16 @@ def _read(table: Table, date_order: str | None, stamps_mark: str | None) -> Time
     if clocks and len(read) == 1 and not np.nan_to_num(read[chosen[0]].clock).any():
         dates, read = chosen, {}  # dates that were saved with a time of 00:00
 
-    day = read_stamps(table, dates[0], date_order).day if dates else _composed_day(table)
+    day = None
+    if not read:
+        day = read_stamps(table, dates[0], date_order).day if dates else _composed_day(table)
     if read:
-        times = _from_stamps(read, day, stamps_mark)
+        times = _from_stamps(read, stamps_mark)
+        if times.local is None and times.utc is not None and dates:
+            # Market days beside UTC give the zone. Only the right order of day and month can fit.
+            days = (read_stamps(table, dates[0], order).day for order in ORDERS)
+            zones = [zone_of_market_days(times.utc - times.ending, each) for each in days]
+            times = replace(times, zone=next(filter(None, zones), None))
     elif clocks:
         times = _from_clocks(table, clocks, kinds[clocks[0]], day, stamps_mark)
         if words(clocks[0]) & _UTC or (dates and words(dates[0]) & _UTC):
@@ -158,8 +165,8 @@ def _composed_day(table: Table) -> np.ndarray | None:
     return np.array((pd.to_datetime(parts, errors="coerce") - pd.Timestamp(0)) / pd.Timedelta(seconds=1))
 
 
-def _from_stamps(read: dict[str, Stamps], market_day: np.ndarray | None, stamps_mark: str | None) -> Times:
-    local = utc = zone = None
+def _from_stamps(read: dict[str, Stamps], stamps_mark: str | None) -> Times:
+    local = utc = None
     for name, stamps in read.items():
         shown = stamps.day + np.nan_to_num(stamps.clock)  # a spreadsheet leaves out a time of 00:00
         if _mostly(list(~np.isnan(stamps.offset[:200]))):
@@ -173,9 +180,7 @@ def _from_stamps(read: dict[str, Stamps], market_day: np.ndarray | None, stamps_
     first = next(iter(read.values()))
     ending = _is_ending(next(iter(read))) or ((first.clock == DAY).any() and np.isnan(first.length).all())
     ending = ending if stamps_mark is None else stamps_mark == "end"
-    if local is None and utc is not None and market_day is not None:
-        zone = zone_of_market_days(utc - ending, market_day)
-    return Times((), local, utc, first.second_time, first.length, bool(ending), zone=zone)
+    return Times((), local, utc, first.second_time, first.length, bool(ending))
 
 
 def _from_clocks(
