@@ -16,6 +16,7 @@ from flexbook.schema.feeder import BALANCED, Branch, Site
 # A balanced feeder is solved as one phase at line-to-line voltage carrying the three-phase power,
 # which has the same per-unit voltages and the same losses.
 _NODE_OF_PHASE = {phase: node for node, phase in PHASE_OF_NODE.items()} | {BALANCED: 1}
+_TOLERANCES = (1e-8, 1e-5)  # pu; rounding across the switches of a large feeder can exceed the first
 _LEAST_OHM = 1e-7  # OpenDSS inverts every impedance
 
 
@@ -39,7 +40,7 @@ def opendss_power_flow(grid: Grid, sites: Sequence[Site], mva: np.ndarray) -> Ac
             f"New Load.flexbook{number} phases=1 bus1={_terminal(bus_names[site.bus], leg)} model=1 "
             f"kv={_leg_kv(grid, site.bus, leg)} kw=0 kvar=0 vminpu=0.1 vlowpu=0.05 vmaxpu=3"
         )
-    engine.Text.Command("Set mode=snapshot controlmode=off loadmult=1 tolerance=1e-8 maxiterations=500")
+    engine.Text.Command("Set mode=snapshot controlmode=off loadmult=1 maxiterations=200")
 
     nodes = [f"{bus_names[bus]}.{_NODE_OF_PHASE[phase]}" for bus, phase in grid.tree.nodes]
     base_volts = np.array([1000 * grid.feeder.base_kv[bus] for bus, _ in grid.tree.nodes])
@@ -48,8 +49,7 @@ def opendss_power_flow(grid: Grid, sites: Sequence[Site], mva: np.ndarray) -> Ac
         for number, (row, site, _) in enumerate(legs):
             kva = 1000 * complex(mva[row, step]) / len(site.legs)
             engine.Text.Command(f"Edit Load.flexbook{number} kw={kva.real} kvar={kva.imag}")
-        engine.Solution.Solve()
-        if not engine.Solution.Converged():
+        if not any(_converges(engine, tolerance) for tolerance in _TOLERANCES):
             raise FlexbookError(
                 f"OpenDSS finds no power flow in step {step + 1}; the feeder may be overloaded"
             )
@@ -57,6 +57,12 @@ def opendss_power_flow(grid: Grid, sites: Sequence[Site], mva: np.ndarray) -> Ac
         voltage[:, step] = np.array([volts[node] for node in nodes]) / base_volts
         losses_mw[step] = engine.Circuit.Losses()[0] / 1e6
     return AcPowerFlow(voltage, losses_mw)
+
+
+def _converges(engine: Any, tolerance: float) -> bool:
+    engine.Solution.Convergence(tolerance)
+    engine.Solution.Solve()
+    return engine.Solution.Converged()
 
 
 def _terminal(bus: str, phases: str) -> str:

@@ -51,7 +51,7 @@ def _ours(row: Row) -> str:
         return "–"
     value = round(row.ours, 6) + 0
     if not row.published:
-        return f"{value:.4g}"
+        return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
     if value.is_integer():
         return f"{value:.0f}"
     return f"{value:.{max(len(row.published.partition('.')[2]), 2)}f}"
