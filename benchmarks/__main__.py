@@ -12,7 +12,7 @@ from benchmarks.measure import Comparison, measure
 from flexbook.errors import suggestion
 from flexbook.studies import STUDIES
 
-SUBJECTS = [*STUDIES, "series"]
+SUBJECTS = [*STUDIES, "series", "runs"]
 OUTPUT = Path(__file__).resolve().parents[1] / "_build" / "bench.csv"
 
 
@@ -31,10 +31,9 @@ def compare(study: str, comparison: Comparison) -> dict[str, Any]:
         sys.exit(f"{label}: our optimum is {ours.optimum}, but the baseline's is {baseline.optimum}")
     capped = f" (stopped at its cap of {comparison.cap_s:g} s)" if baseline.optimum is None else ""
     times = f"{ours.seconds:.3f} s against {baseline.seconds:.3f} s{capped}"
+    memory = f"{ours.peak_mb:.0f}" + (f" against {baseline.peak_mb:.0f}" if comparison.growth else "")
     words, peak_mb = ("as long", baseline.peak_mb) if comparison.growth else ("faster", ours.peak_mb)
-    print(
-        f"{label}: {times}, {baseline.seconds / ours.seconds:.2f} times {words}, {peak_mb:.0f} MB", flush=True
-    )
+    print(f"{label}: {times}, {baseline.seconds / ours.seconds:.2f} times {words}, {memory} MB", flush=True)
     return {
         "study": study,
         "case": comparison.name,

@@ -6,6 +6,7 @@ Case:
   steps: The number of steps in the horizon.
   step_hours: The length of a step.
   timezone: The market's time zone, for every series read from a file.
+  backtest: The columns and terms of a backtest; other commands ignore it.
   market: Prices and limits at the substation.
   network: Left out, everything sits on one bus.
   scenarios: Left out, there is one.
@@ -13,7 +14,7 @@ Case:
   renewables: Wind and sun.
   batteries: Storage.
   generators: Units that burn fuel.
-FileSeries:
+FileSeries: &file
   file: A CSV, Excel or zip file, from the case file's folder.
   column: The column of values; not needed if there is only one.
   where: Keeps the rows in which these columns have these values.
@@ -24,6 +25,22 @@ FileSeries:
   date_order: Settles dates such as 01/02/2024.
   decimal: Settles numbers such as 1,234.
   stamps: Which end of its step a time marks.
+Dated:
+  <<: *file
+  file: Left out, the backtest's own.
+  actual: The column of what happened.
+  forecast: The column that was published before gate closure; left out, past days stand in.
+Backtest:
+  file: For every series here that names none.
+  gate_closure: The time on the day before, after which nothing is known.
+  history_days: The past days from which bands, scenarios and shortfalls are made.
+  coverage: The share of those days that a price band or a shortfall covers.
+  price_nodes: The day-ahead prices in a virtual power plant's tree.
+  day_ahead_price: The price that bids clear at.
+  real_time_price: Settles imbalances both ways.
+  surplus_price: With shortage_price, in place of real_time_price.
+  shortage_price: Settles energy that is lacking.
+  series: The case's other dated series, by key.
 Spec:
   name: Unique within its list.
   bus: Required with a network, and ignored without one.

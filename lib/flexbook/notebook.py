@@ -1,7 +1,7 @@
-"""What every chapter uses to put computed numbers into its page."""
+"""What every chapter uses to get its numbers and to put them into its page."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -9,16 +9,57 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from IPython.display import HTML, display
-from myst_nb import glue
 
-from flexbook.errors import InputError
+from flexbook.errors import FlexbookError, InputError
 from flexbook.html_table import NUMBER, html_table
+from flexbook.result import Result
+from flexbook.schema import Case
+from flexbook.solver.options import DEFAULT_SOLVER
+from flexbook.sweeps import remembered, sweep
+
+_HIDDEN = "application/papermill.record/"
+
+
+class CheckedSolver:
+    """Solves tightly, insists on the checks, and remembers each answer. Call it on a case."""
+
+    def __init__(self, gap: float = 1e-6, *, may_be_infeasible: bool = False) -> None:
+        self.gap, self._may_be_infeasible = gap, may_be_infeasible
+        self.time_limit: float | None = None
+        self._memory: dict = {}
+
+    def __call__(self, case: Case, gap: float | None = None) -> Result:
+        result = remembered(case, self._options(gap), self._memory)
+        return result if self._may_be_infeasible and result.status == "infeasible" else _checked(result)
+
+    def sweep(self, case: Case, settings: Mapping[str, Iterable[Any]]) -> dict[Any, Result]:
+        """The results of `flexbook.sweep` by their setting or, with several keys, by a tuple of settings."""
+        done = sweep(case, settings, workers=0, memory=self._memory, **self._options(None))
+        labels = (tuple(setting.values()) for setting in done.settings)
+        pairs = zip(labels, done.results(), strict=True)
+        return {label if len(label) > 1 else label[0]: _checked(result) for label, result in pairs}
+
+    def be_quick(self) -> None:
+        """For a reader's own prices, on which a tight gap may take hours to close."""
+        self.gap, self.time_limit = max(self.gap, 1e-4), 20.0
+
+    def _options(self, gap: float | None) -> dict[str, Any]:
+        return {"solver": DEFAULT_SOLVER, "gap": max(gap or 0, self.gap), "time_limit": self.time_limit}
+
+
+def _checked(result: Result) -> Result:
+    if not result.ok:
+        failed = ", ".join(check.name for check in result.checks if not check.passed)
+        raise FlexbookError(f"failed checks: {failed}" if failed else f"{result.status}: {result.reason}")
+    return result
 
 
 def quote(**numbers: float) -> None:
     """Offer numbers to the prose, which shows one as {glue:text}`name:.1f`."""
     for name, number in numbers.items():
-        glue(name, float(number), display=False)
+        # What myst_nb.glue displays. Written out, so that a downloaded notebook needs no book tools.
+        scrap = {"scrapbook": {"name": name, "mime_prefix": _HIDDEN}}
+        display({f"{_HIDDEN}text/plain": repr(float(number))}, raw=True, metadata=scrap)
 
 
 def show_table(table: pd.DataFrame, caption: str = "", digits: int | Mapping[str, int] = 2) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -48,7 +48,10 @@ class SavedResult(Result):
 def load_result(folder: str | PathLike[str]) -> SavedResult:
     """What `result.save` or `flexbook solve --out` wrote. Its `result.json` alone is enough."""
     file = Path(folder) / RESULT if Path(folder).is_dir() else Path(folder)
-    record = read_record(file)
+    return result_from(read_record(file), file)
+
+
+def result_from(record: dict[str, Any], file: Path | None) -> SavedResult:
     if record["format"] != FORMAT:
         raise InputError(
             f"is {record['format']}, but this release of flexbook reads format {FORMAT}", "format", file=file

@@ -73,7 +73,7 @@ def _notebook_page(chapter: Chapter, executed: Any | None) -> Any:
 
 def _scorecard_section(chapter: Chapter, executed: Any | None) -> str | None:
     rows = [] if executed is None else rows_of(executed)
-    if executed is not None and not rows:
+    if not any("Scorecard(" in cell.source for cell in chapter.notebook.cells) and not rows:
         return None
     body = _why_unscored(chapter, executed) or f"```{{raw}} html\n{scorecard_html(rows)}\n```"
     return f"## {_title(chapter)}\n\n{body}\n\n[Read the chapter]({chapter.name}.ipynb)."

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from flexbook import __version__
+from flexbook.cli.runs import backtest, sweep
 from flexbook.cli.series import series
 from flexbook.cli.shared import errors_as_messages
 from flexbook.cli.solve import solve
@@ -30,7 +31,7 @@ def main(
     """Demand response in electricity markets: solve a case, or build the book."""
 
 
-for command in (init, series, network, solve, schema):
+for command in (init, series, network, solve, sweep, backtest, schema):
     app.command()(command)
 
 

@@ -8,7 +8,7 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from flexbook.progress import log
@@ -25,7 +25,7 @@ class _Latest(logging.Handler):
 
 
 @contextmanager
-def watched(job: str, parting: str = "", before_leaving: Callable[[], None] = lambda: None) -> Iterator[None]:
+def watched(job: str, parting: str = "") -> Iterator[None]:
     """Python handles a signal only between its own steps, and one call to a solver can take minutes.
 
     So a thread waits on the socket that the signal wakes, and ends the process from there.
@@ -50,7 +50,6 @@ def watched(job: str, parting: str = "", before_leaving: Callable[[], None] = la
                 return
             elif message == signal.SIGINT:
                 print(f"{erase}interrupted{parting}", file=stream, flush=True)
-                before_leaving()
                 os._exit(INTERRUPTED)
 
     handler, wakeup = signal.signal(signal.SIGINT, lambda *_: None), signal.set_wakeup_fd(waker.fileno())

@@ -1,7 +1,9 @@
 """From the `network` section of a case to a grid."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +18,7 @@ from flexbook.readers.opendss import read_opendss
 from flexbook.schema.feeder import BALANCED, Branch, Feeder
 from flexbook.schema.network import MOST_BUSES, LineLimit, Network
 
+_KNOWN: ContextVar[Mapping[str, Feeder] | None] = ContextVar("known_feeders", default=None)
 # The distance to a corner, for a rating of 1. The second hexagon has the area of the unit circle.
 HEXAGON_RADIUS = {"inscribed": 1.0, "equal_area": math.sqrt((math.pi / 3) / math.sin(math.pi / 3))}
 
@@ -73,9 +76,21 @@ def _inline_feeder(network: Network) -> Feeder:
     return Feeder("inline", network.root, BALANCED, dict.fromkeys(buses, network.base_kv), branches)
 
 
+@contextmanager
+def known_feeders(feeders: Mapping[str, Feeder]) -> Iterator[None]:
+    """Take these sources as already read, on a machine that may not have their files."""
+    token = _KNOWN.set(feeders)
+    try:
+        yield
+    finally:
+        _KNOWN.reset(token)
+
+
 def source_feeder(source: str, folder: Path, *, dc: bool = False) -> Feeder:
     if source.lower() in BUNDLED_FEEDERS:
         return read_bundled_feeder(source.lower())
+    if source in (known := _KNOWN.get() or {}):
+        return known[source]
     file = folder / source.replace("\\", "/")
     if file.suffix.lower() not in (".dss", ".m"):
         bundled = ", ".join(BUNDLED_FEEDERS)

@@ -2,6 +2,7 @@
 
 import json
 import platform
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -22,6 +23,7 @@ RESULT, REPORT, SERIES = "result.json", "report.html", "series.csv"
 MOST_MB = 4000
 
 
+@cache
 def versions() -> dict[str, str]:
     libraries = {name: version(name) for name in ("flexbook", "cvxpy", "highspy", "numpy", "scipy", "pandas")}
     return libraries | {"python": platform.python_version()}
@@ -64,21 +66,21 @@ def require_usable(folder: Path) -> None:
         ).close()
 
 
+def bare_record(result: "Result") -> dict[str, Any]:
+    """A result and its inputs, without its tables."""
+    data = result.case.to_dict()
+    sources = {key_text(key, data): source.keys for key, source in result.case.sources.items() if source.keys}
+    inputs = {"options": result.options, "case": data, "case_folder": ".", "sources": sources}
+    return result.to_dict() | {"versions": versions(), **inputs, "files": [], "tables": {}}
+
+
 def save(result: "Result", folder: Path) -> None:
-    tables, case = result.tables, result.case
+    tables = result.tables
     views = {"series": result.series.reset_index(), **tables} if result.solved else {}
     files = {f"{name}.csv": csv_bytes(table) for name, table in views.items() if len(table)}
     ours = earlier_files(folder, [*files, REPORT, RESULT])
-    data = case.to_dict()
-    record = result.to_dict() | {
-        "versions": versions(),
-        "options": result.options,
-        "case": data,
-        "case_folder": str(case.folder),
-        "sources": {key_text(key, data): source.keys for key, source in case.sources.items() if source.keys},
-        "files": [*files, REPORT, RESULT],
-        "tables": {name: _columns(table) for name, table in tables.items()},
-    }
+    record = bare_record(result) | {"case_folder": str(result.case.folder), "files": [*files, REPORT, RESULT]}
+    record["tables"] = {name: _columns(table) for name, table in tables.items()}
     files[REPORT] = report_html(result, tables, record).encode("utf-8", "replace")
     lines = (
         f"{json.dumps(key)}: {json.dumps(value, allow_nan=False, default=str)}"

@@ -98,3 +98,17 @@ def arima_paths(
     shocks = np.random.default_rng(seed).standard_normal((count, steps))
     surprises = np.array([np.convolve(row, response)[:steps] for row in shocks])
     return ahead + spread * (fit.forecast(steps) + surprises)
+
+
+def block_bootstrap(values: ArrayLike, block: int, *, seed: Seed, count: int = 2000) -> np.ndarray:
+    """`count` means of series like `values`, each made of random runs of `block` neighbours.
+
+    Runs keep the dependence between neighbours, which single draws would lose. They wrap round the end.
+    """
+    series = finite_array(values, "values")
+    require_count(block, "block")
+    require_count(count, "count")
+    starts = np.random.default_rng(seed).integers(len(series), size=(count, -(-len(series) // block), 1))
+    return series[((starts + np.arange(block)) % len(series)).reshape(count, -1)[:, : len(series)]].mean(
+        axis=1
+    )

@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from flexbook.errors import InputError, Key
+from flexbook.schema.backtest import Backtest
 from flexbook.schema.keys import key_text, set_value
 from flexbook.schema.sources import Source, read_sources, replaced
 from flexbook.schema.spec import Spec, is_section_list
@@ -46,6 +47,7 @@ class Case(Spec):
     steps: Annotated[WholeNumber, Field(ge=1, le=MOST_STEPS)]
     step_hours: Positive = 1.0
     timezone: str | None = None
+    backtest: Backtest | None = None
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
@@ -94,6 +96,11 @@ class Case(Spec):
     def sources(self) -> Mapping[Key, Source]:
         """The series that were read from files, by key."""
         return self._origin.sources
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know of how its files were read."""
+        return tuple(dict.fromkeys(note for source in self.sources.values() for note in source.notes))
 
     def to_dict(self) -> dict[str, Any]:
         """The case as plain data, in the layout of its file."""

@@ -21,6 +21,7 @@ class Scorecard:
 
     def __init__(self, study: str, gap: float = 0.0) -> None:
         self.study, self.gap = study, gap
+        self.scored = True  # a run on other data sets this to False, and may then lack some values
         self._printed = printed_results(study)
         self._rows: dict[tuple[str, str, str], Row] = {}
 
@@ -57,6 +58,13 @@ class Scorecard:
         """Display the finished card in a notebook. Every printed result must have its row."""
         from IPython.display import display
 
+        if not self.scored:
+            display(
+                {"text/plain": "Not scored: this run is not on the book's own data."},
+                raw=True,
+                metadata={METADATA_KEY: []},
+            )
+            return
         if missing := [" / ".join(cell) for cell in self._printed if cell not in self._rows]:
             raise InputError(f"{len(missing)} printed results have no row, the first being {missing[0]}")
         # The printed numbers in the paper's order, then the claims.
@@ -80,6 +88,8 @@ class Scorecard:
         verdict: str,
         note: str,
     ) -> None:
+        if not self.scored:
+            return
         if basis not in BASES:
             raise InputError(f"the basis must be one of {', '.join(BASES)}, not '{basis}'")
         if ours is not None and not math.isfinite(ours := float(ours)):

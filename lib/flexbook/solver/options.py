@@ -74,6 +74,10 @@ class SolveOptions:
             raise InputError(f"flexbook cannot pass one to {solver.upper()}", "time limit")
         return cls(solver.upper(), gap, time.monotonic() + (time_limit or math.inf))
 
+    def described(self, time_limit: float | None) -> dict[str, Any]:
+        """As the arguments of `starting_now`."""
+        return {"solver": self.solver, "gap": self.gap, "time_limit": time_limit}
+
     @property
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()

@@ -46,7 +46,7 @@ def parse_case(data: Any, origin: Origin) -> Case:
     return study.CASE.from_data(data, origin)
 
 
-def _validated(case: Case) -> Case:
+def validated(case: Case) -> Case:
     with case.locating_errors():
         study_module(case.study).validate(case)
     return case
@@ -60,12 +60,12 @@ def parse_case_file(file: Path) -> Case:
 
 def load_case(file: str | PathLike[str]) -> Case:
     """Read a YAML case file and check it whole, its network included."""
-    return _validated(parse_case_file(Path(file)))
+    return validated(parse_case_file(Path(file)))
 
 
 def make_case(data: Mapping[str, Any]) -> Case:
     """A checked case from data in the layout of a case file. Series may also be arrays."""
-    return _validated(parse_case(data, Origin()))
+    return validated(parse_case(data, Origin()))
 
 
 def example(study: str, name: str = "paper-size") -> Case:
@@ -82,12 +82,18 @@ def solve(
     case: Case, *, gap: float = DEFAULT_GAP, time_limit: float | None = None, solver: str = DEFAULT_SOLVER
 ) -> Result:
     """Solve a case to a relative `gap`, within `time_limit` seconds, and check the answer."""
-    if not isinstance(case, Case):
-        raise InputError("solve takes a case; get one from load_case, make_case or example")
-    study = study_module(case.study)
+    require_case(case, "solve")
+    study_module(case.study)  # its import is not counted against the time limit
     options = SolveOptions.starting_now(solver, gap, time_limit)
+    result = solve_with(case, options)
+    return replace(result, warnings=(*case.notes, *result.warnings), options=options.described(time_limit))
+
+
+def solve_with(case: Case, options: SolveOptions) -> Result:
     with case.locating_errors():
-        result = study.solve(case, options)
-    notes = dict.fromkeys(note for source in case.sources.values() for note in source.notes)
-    used = {"solver": options.solver, "gap": gap, "time_limit": time_limit}
-    return replace(result, warnings=(*notes, *result.warnings), options=used)
+        return study_module(case.study).solve(case, options)
+
+
+def require_case(case: Any, function: str) -> None:
+    if not isinstance(case, Case):
+        raise InputError(f"{function} takes a case; get one from load_case, make_case or example")

@@ -128,6 +128,18 @@ class VppBiddingCase(ScenarioCase):
     customers: tuple[QuotaCustomer, ...] = ()
     dr_providers: tuple[DrProvider, ...] = ()
 
+    @property
+    def has_assets(self) -> bool:
+        sections = (
+            self.loads,
+            self.renewables,
+            self.batteries,
+            self.generators,
+            self.customers,
+            self.dr_providers,
+        )
+        return any(sections) or (self.network is not None and self.network.load_scale is not None)
+
     @model_validator(mode="after")
     def _one_list_a_scenario(self) -> Self:
         if self.scenarios is not None and (size := self.scenarios.count * self.steps) > MOST_SCENARIO_STEPS:

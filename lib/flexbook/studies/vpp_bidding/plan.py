@@ -138,7 +138,10 @@ def read_plan(model: Model) -> Plan:
         return np.array(values(section, key)).reshape(-1, *shape) + 0.0
 
     def purchases(section: str) -> Purchases:
-        return [{name: mw.value + 0.0 for name, mw in each.items()} for each in model.purchases(section)]
+        return [
+            {name: mw.value.clip(min=0) + 0.0 for name, mw in each.items()}
+            for each in model.purchases(section)
+        ]
 
     first = FirstStage(
         model.bid.value + 0.0,

@@ -89,7 +89,7 @@ def gather_plant(case: VppBiddingCase) -> Plant:
     if grid is not None and network is not None and network.load_scale is not None:
         load_mw += [load.mva.real * case.per_scenario(network.load_scale) for load in grid.loads]
         buses["loads"] += [grid.position(load.site.bus) for load in grid.loads]
-    if not any(buses.values()) and not case.dr_providers:
+    if not case.has_assets:
         raise InputError(
             "the plant has nothing to sell or buy; add `renewables` or another asset", "renewables"
         )

@@ -8,8 +8,9 @@ import cvxpy as cp
 import numpy as np
 
 from flexbook.errors import InputError
+from flexbook.reformulations.elastic import with_least_excess
 from flexbook.result import TOLERANCE
-from flexbook.solver import SolveOptions, optimise
+from flexbook.solver import SolveOptions
 from flexbook.studies.vpp_bidding.case import VppBiddingCase
 from flexbook.studies.vpp_bidding.model import LINES, SALES, Guards, Model
 from flexbook.studies.vpp_bidding.plan import FirstStage, Plan, read_plan
@@ -99,15 +100,8 @@ def _second_stage(plant: Plant, first: FirstStage) -> Plan:
 
 
 def _with_least_excess(model: Model, held: dict[str, cp.Constraint]) -> Plan:
-    rules = model.constraints | held
-    if optimise(cp.Maximize(model.objective), rules.values(), _TIGHT).solved:
-        return read_plan(model)
-    total = cp.Constant(0)
-    for name in {LINES, SALES} & set(rules):
-        excess = cp.Variable(rules[name].shape, nonneg=True)
-        rules[name], total = rules[name].expr <= excess, total + cp.sum(excess)
-    least = optimise(cp.Minimize(total), rules.values(), _TIGHT).value
-    kept = [*rules.values(), total <= (least or 0) * (1 + 1e-9) + 1e-7]
-    if least is None or not optimise(cp.Maximize(model.objective), kept, _TIGHT).solved:
+    if not with_least_excess(
+        cp.Maximize(model.objective), model.constraints | held, [(LINES, SALES)], _TIGHT
+    ):
         raise InputError("leaves a device or a DR seller unable to do what was planned", "actual")
     return read_plan(model)

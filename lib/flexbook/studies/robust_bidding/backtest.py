@@ -1,0 +1,110 @@
+"""A day of a backtest: bid against past premiums and shortfalls, and then meet the actual day."""
+
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from flexbook.devices.deferrable import most_mw
+from flexbook.errors import FlexbookError, Key
+from flexbook.market_day import (
+    BROKEN_MW,
+    FORESIGHT,
+    METHOD,
+    NO_FLEXIBILITY,
+    POINT_FORECAST,
+    TIGHT_GAP,
+    MarketDay,
+    Played,
+    Solve,
+    Values,
+    is_power,
+)
+from flexbook.reformulations.elastic import with_least_excess
+from flexbook.result import Result
+from flexbook.schema.backtest import Backtest
+from flexbook.solver import SolveOptions
+from flexbook.studies.robust_bidding.case import RobustBiddingCase
+from flexbook.studies.robust_bidding.model import FEEDER, NETWORK_ROWS, Model
+from flexbook.studies.robust_bidding.utility import gather_utility
+
+STRATEGIES = (METHOD, NO_FLEXIBILITY, POINT_FORECAST, FORESIGHT)
+SETTLES_AT = (("real_time_price",),)
+_TRADE_ROWS = ("real_time_min_mw", "real_time_max_mw")
+
+
+def play(day: MarketDay, solve: Solve) -> dict[str, Played]:
+    case = day.case
+    assert isinstance(case, RobustBiddingCase)
+    robust = case.with_keys(_uncertain(day.outlook, case.backtest or Backtest()))
+    point, known = (_certain(case, values) for values in (day.outlook.mean(), day.actual))
+    results = {
+        METHOD: (solve(robust), known),
+        NO_FLEXIBILITY: (solve(_without_network_limits(_inflexible(robust))), _inflexible(known)),
+        POINT_FORECAST: (solve(point), known),
+        FORESIGHT: (solve(known, TIGHT_GAP), known),
+    }
+    return {
+        name: _settled(result, actual) if result.ok else Played.failed(result)
+        for name, (result, actual) in results.items()
+    }
+
+
+def _certain(case: RobustBiddingCase, values: Values) -> RobustBiddingCase:
+    changes: dict[Key, Any] = {("market", name): price for name, price in values.prices.items()}
+    changes |= {("renewables", position, "deviation_mw"): 0 for position in range(len(case.renewables))}
+    return case.with_keys(changes | values.series | {("uncertainty",): {}})
+
+
+def _uncertain(outlook: Values, terms: Backtest) -> dict[Key, Any]:
+    """A scenario for each past day. A renewable may fall as short as on all but the worst of them."""
+    paths = outlook.prices["day_ahead_price"]
+    price, premiums = paths.mean(axis=0), outlook.prices["real_time_price"] - paths
+    changes: dict[Key, Any] = {
+        ("market", "day_ahead_price"): price,
+        ("market", "real_time_price"): price + premiums,
+    }
+    changes["scenarios",] = {"probabilities": [1 / len(paths)] * len(paths)}
+    for key, rows in outlook.series.items():
+        changes[key] = rows if is_power(key) and key[0] != "renewables" else rows.mean(axis=0)
+        if is_power(key) and key[0] == "renewables":
+            low = np.quantile(rows, 1 - terms.coverage, axis=0)
+            changes[*key[:2], "deviation_mw"] = (changes[key] - low).clip(min=0)
+    return changes
+
+
+def _inflexible(case: RobustBiddingCase) -> RobustBiddingCase:
+    """Each deferrable load is spread over its window, evenly or in proportion to its limit."""
+    loads = case.to_dict().get("loads", [])
+    for load, most in zip(case.deferrable_loads, most_mw(case.deferrable_loads, case.steps), strict=True):
+        shape = most > 0 if load.max_mw is None else most
+        mw = load.mwh / case.step_hours * shape / (shape.sum() or 1)
+        mvar = mw * np.tan(np.arccos(load.power_factor))
+        loads.append({"name": f"deferrable {load.name}", "bus": load.bus, "mw": mw, "mvar": mvar})
+    return case.with_keys({("loads",): loads, ("deferrable_loads",): []})
+
+
+def _without_network_limits(case: RobustBiddingCase) -> RobustBiddingCase:
+    """With nothing to schedule, no bid can keep or break these. So the loads are gathered on one bus."""
+    loads = [{"name": "all", "mw": gather_utility(case).load_mw}]
+    return case.with_keys({("network",): None, ("market", "max_exchange_mw"): None, ("loads",): loads})
+
+
+def _settled(result: Result, actual: RobustBiddingCase) -> Played:
+    """The network's limits come first, then those on real-time trade, and then the cost."""
+    model, bid = Model(gather_utility(actual)), result.series["day_ahead_mw"].to_numpy()
+    real_time = model.real_time(0)
+    rules = model.market_limits(real_time) | {"bid": model.bid == bid, "certain": model.shortfall == 0}
+    steps = {name: np.resize(np.arange(actual.steps), rule.size) for name, rule in rules.items()}
+    if model.feeder is not None and (rows := model.feeder.rows(0))[0].size:
+        rules[FEEDER], steps[FEEDER] = (
+            model.feeder.constraint(0, *rows, model.injection, model.shortfall),
+            rows[1],
+        )
+    cost = model.bid_cost + model.hours * model.utility.real_time_price[0] @ real_time
+    if not with_least_excess(cp.Minimize(cost), rules, [NETWORK_ROWS, _TRADE_ROWS], SolveOptions()):
+        raise FlexbookError("a deferrable load cannot get its energy on the actual day")
+    broken = np.zeros(actual.steps, dtype=bool)
+    for name in {*NETWORK_ROWS, *_TRADE_ROWS} & set(rules):
+        broken[steps[name][rules[name].violation() > BROKEN_MW]] = True
+    return Played.settled(result, -cost.value, bid, real_time.value, broken, model.hours)

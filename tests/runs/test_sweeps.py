@@ -1,0 +1,179 @@
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+from typer.testing import CliRunner
+
+import flexbook
+from flexbook.bundled import DATA
+from flexbook.cli import app
+from flexbook.runs.job import Job
+from flexbook.runs.pools import open_pool
+
+CASES = DATA / "cases" / "economic-bidding"
+SETTINGS = [
+    "--set",
+    "market.retail_price=47,50,55,60,65,70",
+    "--set",
+    "network.voltage.min=0.9,0.92,0.94,0.95,1.03",
+]
+posix = pytest.mark.skipif(os.name != "posix", reason="uses SIGKILL")
+
+
+def run(*words):
+    return CliRunner().invoke(app, ["sweep", *map(str, words)])
+
+
+def stored(folder):
+    return {file.name: file.stat().st_mtime_ns for file in folder.glob("cases/*.json")}
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    """A case with a feeder file of its own, and its table from one worker."""
+    folder = tmp_path_factory.mktemp("sweep")
+    for name in ("unbalanced.yaml", "unbalanced.dss"):
+        shutil.copy(CASES / name, folder)
+    assert run(folder / "unbalanced.yaml", *SETTINGS, "--out", folder / "one", "--workers", 1).exit_code == 0
+    return folder / "unbalanced.yaml", (folder / "one" / "summary.csv").read_bytes()
+
+
+def started(case, out, *more):
+    command = [sys.executable, "-m", "flexbook", "sweep", case, *SETTINGS, "--out", out, *more]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+
+
+def test_the_table_equals_single_solves(local):
+    table, case = pd.read_csv(local[0].parent / "one" / "summary.csv"), flexbook.load_case(local[0])
+    assert len(table) == 30 and set(table["status"]) == {"optimal", "infeasible"}
+    row = table.iloc[6]
+    alone = flexbook.solve(case.with_values(row.iloc[:2].to_dict()))
+    assert (row["market.retail_price"], row["mean_profit"]) == pytest.approx(
+        (50, alone.summary["mean_profit"])
+    )
+    assert flexbook.load_result(local[0].parent / "one" / "cases" / "00007.json").series.equals(alone.series)
+
+
+@posix
+def test_a_killed_run_resumes_to_the_same_table(local, tmp_path):
+    with started(local[0], tmp_path, "--workers", "2") as job:
+        wait_for(lambda: len(stored(tmp_path)) >= 3)
+        children = psutil.Process(job.pid).children()
+        job.kill()
+    before = stored(tmp_path)
+    assert len(before) < 30 and len(children) == 2
+    wait_for(lambda: all(not each.is_running() or each.status() == "zombie" for each in children))
+    outcome = run(local[0], *SETTINGS, "--out", tmp_path, "--workers", 2)
+    assert (
+        f"{len(before)} from an earlier run" in outcome.stdout and before.items() <= stored(tmp_path).items()
+    )
+    assert (tmp_path / "summary.csv").read_bytes() == local[1]
+
+
+@posix
+def test_a_cluster_gives_the_same_table_though_a_worker_is_killed(local, tmp_path):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address, dask = f"tcp://127.0.0.1:{port}", str(Path(sys.executable).with_name("dask"))
+    quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    commands = [[dask, "scheduler", "--port", str(port), *quiet]]
+    commands += [[dask, "worker", address, "--nthreads", "1", "--no-nanny", *quiet]] * 2
+    cluster = [subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.DEVNULL) for words in commands]
+    own = shutil.copytree(local[0].parent, tmp_path / "caller", ignore=shutil.ignore_patterns("one"))
+    try:
+        from distributed import Client
+
+        with Client(address, timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+        assert run(local[0], *SETTINGS, "--out", tmp_path / "whole", "--scheduler", address).exit_code == 0
+        with started(own / local[0].name, tmp_path / "hurt", "--scheduler", address) as job:
+            wait_for(lambda: (tmp_path / "hurt" / "run.json").exists())
+            shutil.rmtree(own)  # the workers must need none of the caller's files
+            wait_for(lambda: stored(tmp_path / "hurt"))
+            cluster[1].send_signal(signal.SIGKILL)
+            assert len(stored(tmp_path / "hurt")) < 30 and job.wait(120) == 0
+    finally:
+        for process in cluster:
+            process.kill()
+            process.wait()
+    assert {(tmp_path / name / "summary.csv").read_bytes() for name in ("whole", "hurt")} == {local[1]}
+
+
+def test_a_job_that_kills_its_process_does_not_stop_the_rest():
+    jobs = [
+        Job("dies", os._exit, {"status": 3}),
+        Job("raises", int, {"base": 0}),
+        Job("ends", dict, {"status": "ok"}),
+    ]
+    with open_pool(1, None) as pool:
+        statuses = {name: record["status"] for name, record in pool(iter(jobs))}
+    assert statuses == {"dies": "crashed", "raises": "crashed", "ends": "ok"}
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--set", "market.retial_price=1,2"], "did you mean 'retail_price'"),
+        (["--set", "loads[nobody].mw=1"], "matches nothing"),
+        (["--set", "market.retail_price=1,5O"], "must be a number, not '5O'"),
+        (["--set", "market.retail_price"], "takes KEY=A,B"),
+        (["--set", "market.retail_price="], "at least one value"),
+        (["--set", "steps=4", "--scheduler", "tcp://127.0.0.1:1"], "no Dask scheduler answers"),
+    ],
+)
+def test_bad_input_writes_nothing(tmp_path, words, message, monkeypatch):
+    monkeypatch.setattr("flexbook.runs.pools.CONNECT_SECONDS", 0.3)
+    outcome = run(CASES / "one-bus.yaml", *words, "--out", tmp_path / "out")
+    assert outcome.exit_code == 2 and message in outcome.stderr and not (tmp_path / "out").exists()
+
+
+def test_a_folder_of_other_inputs_is_refused(local, tmp_path):
+    own = shutil.copytree(local[0].parent, tmp_path / "moved")
+    case, out = own / local[0].name, own / "one"
+    assert "30 from an earlier run" in run(case, *SETTINGS, "--out", out).stdout
+    assert "different settings" in run(case, *SETTINGS[:2], "--out", out).stderr
+    assert "different solver options" in run(case, *SETTINGS, "--out", out, "--gap", 0.1).stderr
+    with (own / "unbalanced.dss").open("a") as feeder:
+        feeder.write("\nSet loadmult=1.1\n")
+    assert "different network" in run(case, *SETTINGS, "--out", out).stderr
+    case.write_text(case.read_text() + "\nstep_hours: 2\n")
+    assert "different case or data" in run(case, *SETTINGS, "--out", out).stderr
+    assert (out / "summary.csv").read_bytes() == local[1]
+
+
+def test_a_folder_of_format_1_still_resumes(tmp_path):
+    out = shutil.copytree(Path(__file__).parents[1] / "fixtures" / "sweep-format-1", tmp_path / "out")
+    done = flexbook.sweep(
+        flexbook.example("vpp-bidding", "newsvendor"), {"market.shortage_price": [55, 65]}, out=out, workers=0
+    )
+    assert done.resumed == 1 and list(done.table["day_ahead_mwh"]) == pytest.approx([30, 20])
+
+
+def test_settings_that_clash_get_a_row():
+    settings = {"market.surplus_price": [30, 48], "market.shortage_price": [45, 65]}
+    done = flexbook.sweep(flexbook.example("vpp-bidding", "newsvendor"), settings, workers=0)
+    assert list(done.table["status"]) == ["unbounded", "optimal", "invalid", "optimal"]
+
+
+def test_a_memory_keeps_whole_results():
+    case, memory = flexbook.example("vpp-bidding", "newsvendor"), {}
+    first, again = (
+        next(flexbook.sweep(case, {"steps": [1]}, workers=0, memory=memory).results()) for _ in "ab"
+    )
+    assert first is again and first.settle(scenario=2).profit == pytest.approx(1000)
