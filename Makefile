@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test lint bench lab scorecard clean
+.PHONY: book test test-site lint bench lab scorecard clean
 
 book: $(READY)  ## Run every notebook and write the site to _build/html
 	$(BIN)/flexbook build $(ARGS)
 
 test: $(READY)
-	$(BIN)/pytest -q $(ARGS)
+	$(BIN)/pytest -q --numprocesses=auto --maxprocesses=4 $(ARGS)
+
+test-site: book  ## Open every built page in Chromium
+	$(BIN)/pytest -q site_tests $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -28,6 +28,12 @@ sphinx:
       - sphinx_book_theme
       - sphinxcontrib.bibtex
       - sphinx-mathjax-offline
+      - sphinx.ext.autodoc
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    add_module_names: false
+    default_role: literal
+    toc_object_entries: false
     bibtex_reference_style: author_year
     html_css_files: [book.css]
     html_static_path: [chapters/_static]

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
 DASHED = (0, (3, 1.2))
 BLACK, GREY = "#222222", "#8C8C8C"
-# Blue and vermilion are kept for the two things that a chapter compares throughout.
+# These things keep their colours throughout the book. A limit is a dotted black line, and grey is background.
+PRICE, REAL_TIME, LOAD, RENEWABLES, AC = PURPLE, SKY, BLACK, GREEN, ORANGE
+# Blue and vermilion are kept for the two things that a chapter compares.
 CATEGORIES = (GREEN, ORANGE, PURPLE, SKY, BLACK)
 _OFF_SCREEN = ContextVar("off_screen", default=False)
 _BOX = {"boxstyle": "round,pad=0.5", "facecolor": "#F2F2F2", "edgecolor": GREY}

@@ -20,6 +20,7 @@ def test_notebook_has_parameters_and_no_outputs(file):
     [
         "README.md",
         "docs/python.md",
+        "docs/sweeps.md",
         "docs/vpp-bidding.md",
         "docs/robust-bidding.md",
         "docs/dynamic-pricing.md",

@@ -5,6 +5,7 @@ import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
+from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
@@ -52,7 +53,9 @@ class BacktestResult:
 
 def _player(study: str) -> ModuleType:
     """A study's `backtest` module has `STRATEGIES`, `SETTLES_AT` and `play(day, solve)`."""
-    return import_module(f"{STUDIES[study]}.backtest")
+    if find_spec(name := f"{STUDIES[study]}.backtest") is None:
+        raise InputError(f"{study} has no backtest", "study")
+    return import_module(name)
 
 
 def backtest(

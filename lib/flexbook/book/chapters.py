@@ -1,6 +1,7 @@
 """The book's notebooks, and the parameters that each takes."""
 
 import ast
+import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -50,8 +51,12 @@ def find_root(start: Path) -> Path:
 
 
 def read_chapters(root: Path) -> list[Chapter]:
-    chapters = []
-    for file in sorted((root / "chapters").glob("*.ipynb")):
+    """In the order of the table of contents."""
+    chapters, listed = [], re.findall(r"chapters/([\w-]+)", read_text(root / "_toc.yml"))
+    files = sorted((root / "chapters").glob("*.ipynb"))
+    for file in sorted(
+        files, key=lambda file: listed.index(file.stem) if file.stem in listed else len(listed)
+    ):
         text = read_text(file)
         try:
             chapters.append(Chapter(file.stem, nbformat.reads(text, as_version=4)))

@@ -1,14 +1,19 @@
 """The pages that the renderer is given: the book's sources, with this run's notebooks and scorecard."""
 
+import hashlib
+from collections.abc import Callable
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
+from flexbook.book.case_reference import case_reference
 from flexbook.book.chapters import Chapter
 from flexbook.book.scoring import rows_of, scorecard_outputs
 from flexbook.scorecard.html import scorecard_html
+from flexbook.scorecard.overview import CHART_ALT, CHART_CAPTION, chart_png, headline
+from flexbook.scorecard.rows import Row
 from flexbook.text import read_text
 
 SCORECARD_PAGE, SCORECARD_MARK = "chapters/scorecard.md", "<!-- scorecard -->"
@@ -33,7 +38,34 @@ def gather_pages(root: Path, chapters: list[Chapter], executed: dict[str, Any]) 
     if SCORECARD_PAGE in pages:
         sections = "\n\n".join(filter(None, (_scorecard_section(c, executed.get(c.name)) for c in chapters)))
         pages[SCORECARD_PAGE] = read_text(root / SCORECARD_PAGE).replace(SCORECARD_MARK, sections).encode()
+    scored = {
+        _title(c): rows_of(executed[c.name]) for c in chapters if not _why_unscored(c, executed.get(c.name))
+    }
+    scored = {title: rows for title, rows in scored.items() if rows}
+    fillings: dict[str, Callable[[], str]] = {
+        "<!-- counts -->": lambda: headline(scored),
+        "<!-- chart -->": lambda: _chart(scored, pages),
+        "<!-- case keys -->": case_reference,
+        "<!-- docstrings -->": _library_digest,
+    }
+    for path in [path for path in pages if path.startswith("chapters/") and path.endswith(".md")]:
+        for mark, filling in fillings.items():
+            if mark.encode() in pages[path]:
+                pages[path] = pages[path].replace(mark.encode(), filling().encode())
     return pages
+
+
+def _chart(scored: dict[str, list[Row]], pages: dict[str, bytes]) -> str:
+    if not scored:
+        return ""
+    pages["chapters/scorecard.png"] = chart_png(scored)
+    return f"```{{figure}} scorecard.png\n:alt: {CHART_ALT}\n\n{CHART_CAPTION}\n```"
+
+
+def _library_digest() -> str:
+    """The renderer reads the docstrings itself. This makes it run again when one may have changed."""
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return f"% {hashlib.sha256(b''.join(file.read_bytes() for file in sources)).hexdigest()}"
 
 
 def _title(chapter: Chapter) -> str:

@@ -60,8 +60,8 @@ class DlmpSchedulingResult(Result):
         market = day.system.market
         baseline = sum((fleet.baseline_mw for fleet in day.system.fleets), np.zeros(market.steps))
         figure, (prices, loads, voltages) = plots.figure(3, height=6.3, sharex=True)
-        plots.stairs(prices, market.day_ahead_price, hours, color=plots.GREY, label="day-ahead price")
-        plots.stairs(prices, day.clearing.dlmp.max(axis=0), hours, color=plots.GREEN, label="highest DLMP")
+        plots.stairs(prices, market.day_ahead_price, hours, color=plots.PRICE, label="day-ahead price")
+        plots.stairs(prices, day.clearing.dlmp.max(axis=0), hours, color=plots.BLUE, label="highest DLMP")
         plots.stairs(loads, day.mw.sum(axis=0), hours, color=plots.BLUE, label="schedule")
         plots.stairs(loads, baseline, hours, color=plots.VERMILION, linestyle=plots.DASHED, label="baseline")
         plots.stairs(voltages, day.clearing.voltage.min(axis=0), hours, color=plots.BLUE)

@@ -61,7 +61,7 @@ class DynamicPricingResult(Result):
         days = {"flat": self.flat_day, day.retailer.case.tariff: day}
         figure, (prices, loads, trades) = plots.figure(3, height=6.3, sharex=True)
         plots.stairs(
-            prices, day.retailer.series("day_ahead_price"), hours, color=plots.GREY, label="day-ahead price"
+            prices, day.retailer.series("day_ahead_price"), hours, color=plots.PRICE, label="day-ahead price"
         )
         for tariff, each in days.items():
             if each is not None:

@@ -75,9 +75,9 @@ class EconomicBiddingResult(Result):
         panels = 2 if portfolio.grid is None else 3
         figure, axes = plots.figure(panels, height=2.1 * panels, sharex=True)
         plots.stairs(
-            axes[0], portfolio.case.price("retail_price"), hours, color=plots.BLACK, label="retail price"
+            axes[0], portfolio.case.price("retail_price"), hours, color=plots.GREY, label="retail price"
         )
-        plots.stairs(axes[1], portfolio.rated_mw, hours, color=plots.GREY, label="no demand response")
+        plots.stairs(axes[1], portfolio.rated_mw, hours, color=plots.LOAD, label="no demand response")
         for day, schedule in days.items():
             plots.stairs(axes[0], portfolio.case.price(day), hours, **DAY_STYLES[day])
             plots.stairs(axes[1], schedule.purchase_mw, hours, **DAY_STYLES[day])

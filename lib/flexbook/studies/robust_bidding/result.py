@@ -87,12 +87,12 @@ class RobustBiddingResult(Result):
             raise self._no_answer()
         hours = self.case.step_hours
         figure, (prices, bids, trades) = plots.figure(3, height=6.3, sharex=True)
-        thin: dict[str, Any] = {"color": plots.GREY, "linewidth": 0.8, "label": "real time, by scenario"}
+        thin: dict[str, Any] = {"color": plots.REAL_TIME, "linewidth": 0.8, "label": "real time, by scenario"}
         for day in self.worst_cases:
             plots.stairs(prices, day.real_time_price, hours, **thin)
             plots.stairs(trades, day.real_time_mw, hours, **thin)
         plots.stairs(
-            prices, self.worst_cases[0].utility.day_ahead_price, hours, color=plots.BLACK, label="day-ahead"
+            prices, self.worst_cases[0].utility.day_ahead_price, hours, color=plots.PRICE, label="day-ahead"
         )
         for key, style in BID_STYLES.items():
             plots.stairs(bids, self.series[key], hours, **style)

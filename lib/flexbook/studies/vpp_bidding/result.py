@@ -67,7 +67,8 @@ class VppBiddingResult(Result):
         for axes, values in zip(panels, (plan.plant.price, sales, bought), strict=True):
             for row in values[:MOST_LINES_DRAWN]:
                 plots.stairs(axes, row, hours, color=plots.GREY, linewidth=0.5, label="by scenario")
-            plots.stairs(axes, plan.plant.probabilities @ values, hours, color=plots.BLACK, label="expected")
+            color, label = (plots.PRICE, "expected price") if axes is panels[0] else (plots.BLACK, "expected")
+            plots.stairs(axes, plan.plant.probabilities @ values, hours, color=color, label=label)
         plots.stairs(panels[1], plan.first.bid_mw, hours, color=plots.BLUE, label="day-ahead bid")
         plots.label_panels(figure, ["Price (per MWh)", "Sales (MW)", "DR bought (MW)"])
         return figure
