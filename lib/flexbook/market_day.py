@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from flexbook.errors import Key
-from flexbook.result import Result
+from flexbook.result import Result, what_went_wrong
 from flexbook.schema import Case
 
 METHOD, NO_FLEXIBILITY, POINT_FORECAST, FORESIGHT = (
@@ -16,6 +16,8 @@ METHOD, NO_FLEXIBILITY, POINT_FORECAST, FORESIGHT = (
     "point_forecast",
     "perfect_foresight",
 )
+BIDDING_STRATEGIES = (METHOD, NO_FLEXIBILITY, POINT_FORECAST, FORESIGHT)
+ONE_PRICE, TWO_PRICES = ("real_time_price",), ("surplus_price", "shortage_price")
 BROKEN_MW = 1e-5
 TIGHT_GAP = 1e-7  # for perfect foresight, which must bound the others
 
@@ -68,8 +70,7 @@ class Played:
 
     @classmethod
     def failed(cls, result: Result) -> "Played":
-        names = ", ".join(check.name for check in result.checks if not check.passed)
-        return cls("check_failed" if names else result.status, reason=names or result.reason)
+        return cls("check_failed" if result.solved else result.status, reason=what_went_wrong(result))
 
     @classmethod
     def of(cls, result: Result, summary: Sequence[str], series: Sequence[str], cost: str = "") -> "Played":

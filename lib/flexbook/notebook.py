@@ -12,7 +12,7 @@ from IPython.display import HTML, display
 
 from flexbook.errors import FlexbookError, InputError
 from flexbook.html_table import NUMBER, html_table
-from flexbook.result import Result
+from flexbook.result import Result, what_went_wrong
 from flexbook.schema import Case
 from flexbook.solver.options import DEFAULT_SOLVER
 from flexbook.sweeps import remembered, sweep
@@ -49,8 +49,7 @@ class CheckedSolver:
 
 def _checked(result: Result) -> Result:
     if not result.ok:
-        failed = ", ".join(check.name for check in result.checks if not check.passed)
-        raise FlexbookError(f"failed checks: {failed}" if failed else f"{result.status}: {result.reason}")
+        raise FlexbookError(what_went_wrong(result))
     return result
 
 

@@ -10,7 +10,7 @@ from flexbook.cli.shared import AsJson, errors_as_messages, pairs
 from flexbook.errors import InputError
 
 if TYPE_CHECKING:
-    from flexbook.series.column import Reading
+    from flexbook.series.reading import Reading
 
 MOST_VALUES_SHOWN, MOST_STEPS_SHOWN = 12, 100
 

@@ -27,6 +27,7 @@ def solve(
     with errors_as_messages(), watched("solving", "; nothing was written" * (out is not None)):
         from flexbook import studies
         from flexbook.cli.summary import print_summary
+        from flexbook.result import what_went_wrong
         from flexbook.result.store import REPORT, require_usable
 
         problem = studies.parse_case_file(case)
@@ -42,7 +43,5 @@ def solve(
             result.save(out)
         typer.echo(f"saved; open {out / REPORT}", err=True)
     if not result.ok:
-        failed = ", ".join(check.name for check in result.checks if not check.passed)
-        cause = f"failed checks: {failed}" if failed else f"{result.status}: {result.reason}"
-        typer.echo(f"{case}: {cause}", err=True)
+        typer.echo(f"{case}: {what_went_wrong(result)}", err=True)
         raise typer.Exit(1)

@@ -10,7 +10,6 @@ from flexbook.block import Block
 from flexbook.devices.cars import Cars
 from flexbook.devices.houses import Houses
 from flexbook.devices.population import Dispatch
-from flexbook.errors import InputError
 from flexbook.schema.fleets import Coefficients, EvAggregator, HvacAggregator
 from flexbook.schema.values import per_step
 
@@ -84,9 +83,7 @@ class EvFleet:
     @classmethod
     def of(cls, spec: EvAggregator, steps: int, step_hours: float = 1.0) -> Self:
         """With a population, this draws the cars and sums them."""
-        if spec.baseline_window is not None and spec.baseline_window[1] > steps:
-            cause = f"ends at step {spec.baseline_window[1]}, but the case has {steps} steps"
-            raise InputError(cause, "baseline_window")
+        require_within(spec.baseline_window, steps, "baseline_window")
         if spec.population is None:
             assert spec.mwh is not None and spec.charge_mw is not None and spec.soc_start is not None
             driving = per_step(spec.driving_mw, steps)

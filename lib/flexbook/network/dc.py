@@ -1,9 +1,11 @@
 """Lossless DC power flow on a network that may be meshed."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -128,3 +130,8 @@ def build_dc_grid(network: DcNetwork, folder: Path = Path()) -> DcGrid:
 
 def _most_mw(limit: LineLimit) -> float:
     return min((most for most in (limit.max_mw, limit.max_mva) if most is not None), default=math.inf)
+
+
+def bus_positions(grid: DcGrid | None, section: str, members: Sequence[Any]) -> list[int]:
+    """Where each entry of a case's section sits. Without a network, they share one bus."""
+    return [grid.position(each.bus, section, n, "bus") if grid else 0 for n, each in enumerate(members)]

@@ -108,6 +108,12 @@ class Result:
         return FlexbookError(f"this result has no schedule, since its status is {self.status}: {self.reason}")
 
 
+def what_went_wrong(result: Result) -> str:
+    """Of a result that is not `ok`."""
+    failed = ", ".join(check.name for check in result.checks if not check.passed)
+    return f"failed checks: {failed}" if failed else f"{result.status}: {result.reason}"
+
+
 def step_table(columns: dict[str, Any], steps: int) -> pd.DataFrame:
     return pd.DataFrame(columns, index=pd.RangeIndex(1, steps + 1, name="step"))
 

@@ -52,8 +52,7 @@ class Storage(Spec):
 
     @model_validator(mode="after")
     def _levels_in_order(self) -> Self:
-        if self.soc_min > self.soc_max:
-            raise InputError(f"{self.soc_min:g} is above soc_max, {self.soc_max:g}", "soc_min")
+        self._require_order("soc_min", "soc_max")
         if self.soc_end is not None and not self.soc_min <= self.soc_end <= self.soc_max:
             band = f"{self.soc_min:g} to {self.soc_max:g}"
             raise InputError(f"{self.soc_end:g} lies outside soc_min to soc_max, {band}", "soc_end")
@@ -129,9 +128,8 @@ class Generator(Spec):
 
     @model_validator(mode="after")
     def _terms_agree(self) -> Self:
-        for key in ("min_mw", "start_mw"):
-            if getattr(self, key) > self.max_mw:
-                raise InputError(f"{getattr(self, key):g} is above max_mw, {self.max_mw:g}", key)
+        self._require_order("min_mw", "max_mw")
+        self._require_order("start_mw", "max_mw")
         room, covered = self.max_mw - self.min_mw, sum(block.mw for block in self.blocks)
         if self.price is not None and self.blocks:
             raise InputError("cannot be given beside `price`", "blocks")

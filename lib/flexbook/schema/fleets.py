@@ -33,13 +33,6 @@ def _rising(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
-def _in_order(spec: Spec, *ranges: str) -> None:
-    for name in ranges:
-        low, high = getattr(spec, f"{name}_min"), getattr(spec, f"{name}_max")
-        if low > high:
-            raise InputError(f"{low:g} is above {name}_max, {high:g}", f"{name}_min")
-
-
 Count = Annotated[WholeNumber, Field(ge=1)]
 Seed = Annotated[WholeNumber, Field(ge=0)]
 
@@ -110,7 +103,8 @@ class HvacAggregator(_Fleet):
 
     @model_validator(mode="after")
     def _one_description(self) -> Self:
-        _in_order(self, "soc", "on")
+        self._require_order("soc_min", "soc_max")
+        self._require_order("on_min", "on_max")
         if self.population is None:
             if self.coefficients is None:
                 raise InputError("is required, unless the aggregator has a `population`", "coefficients")
@@ -152,7 +146,7 @@ class EvAggregator(_Fleet):
 
     @model_validator(mode="after")
     def _one_description(self) -> Self:
-        _in_order(self, "soc")
+        self._require_order("soc_min", "soc_max")
         for key in ("mwh", "charge_mw", "soc_start", "driving_mw"):
             if self.population is None and getattr(self, key) is None:
                 raise InputError("is required, unless the aggregator has a `population`", key)

@@ -53,8 +53,7 @@ class Voltage(Spec):
 
     @model_validator(mode="after")
     def _band_in_order(self) -> Self:
-        if self.min is not None and self.max is not None and self.min > self.max:
-            raise InputError(f"{self.min:g} is above max, {self.max:g}", "min")
+        self._require_order("min", "max")
         return self
 
 

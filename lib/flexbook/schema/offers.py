@@ -88,8 +88,7 @@ class Compensator(Spec):
 
     @model_validator(mode="after")
     def _range_in_order(self) -> Self:
-        if self.min_mvar > self.max_mvar:
-            raise InputError(f"{self.min_mvar:g} is above max_mvar, {self.max_mvar:g}", "min_mvar")
+        self._require_order("min_mvar", "max_mvar")
         return self
 
     def offer(self, steps: int) -> Offer:

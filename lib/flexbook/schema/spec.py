@@ -57,6 +57,11 @@ class Spec(BaseModel):
                     raise InputError(f"unknown key; {suggestion(str(key), known)}", str(key))
         return data
 
+    def _require_order(self, low: str, high: str) -> None:
+        least, most = getattr(self, low), getattr(self, high)
+        if least is not None and most is not None and least > most:
+            raise InputError(f"{least:g} is above {high}, {most:g}", low)
+
     def walk(self, key: Key = ()) -> Iterator[tuple[Key, Any]]:
         """Every value in this section and those below it, with its key."""
         for name, field in type(self).model_fields.items():

@@ -120,6 +120,11 @@ def _span(value: Any) -> tuple[int, int]:
     return first, last
 
 
+def require_within(window: tuple[int, int] | None, steps: int, *key: str | int) -> None:
+    if window is not None and window[1] > steps:
+        raise InputError(f"ends at step {window[1]}, but the case has {steps} steps", *key)
+
+
 def describe(value: Any) -> str:
     """A value as a message should show it: short, and in the words of the case file."""
     if value is None:

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from flexbook.errors import InputError
-from flexbook.series.column import matching_rows, tables_of, value_columns
+from flexbook.series.choosing import matching_rows, tables_of, value_columns
 from flexbook.series.dates import DAY, clock_text
+from flexbook.series.headers import words
 from flexbook.series.request import Request
 from flexbook.series.table import Table
-from flexbook.series.time_columns import read_times, words
+from flexbook.series.time_columns import read_times
 from flexbook.series.timeline import make_timeline
 from flexbook.series.zones import named_zone
 

@@ -47,6 +47,11 @@ class Table:
         picked = self.cells[column].to_numpy()[:: max(1, len(self.cells) // count) | 1]
         return [text for text in map(cell_text, picked) if text]
 
+    def numbers(self, column: str) -> np.ndarray:
+        """A column of plain numbers, such as hours or years. Any other cell is NaN."""
+        codes, texts = self.distinct(column)
+        return pd.to_numeric(pd.Series(texts), errors="coerce").to_numpy(dtype=float)[codes]
+
     def place(self, row: int) -> str:
         return f"row {self.rows[row]}" + (f" of {self.sheets[row]}" if self.sheets[row] else "")
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from flexbook.series.dates import DAY, clock_text
 from flexbook.series.table import Table, cell_text
-from flexbook.series.time_columns import Times
+from flexbook.series.times import Times
 from flexbook.series.zones import clock_change, to_local, to_utc
 
 HOUR = 3600

@@ -1,7 +1,6 @@
 """A case's prices, loads and devices as arrays, placed on its network."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +9,7 @@ import numpy as np
 from flexbook.devices.block_utility import block_table
 from flexbook.errors import InputError
 from flexbook.network import DcGrid, build_dc_grid
+from flexbook.network.dc import bus_positions
 from flexbook.schema import Aggregator, per_step
 from flexbook.studies.dynamic_pricing.case import DynamicPricingCase
 
@@ -66,11 +66,8 @@ def gather_retailer(case: DynamicPricingCase) -> Retailer:
     network = case.network
     grid = None if network is None else build_dc_grid(network, case.folder)
 
-    def positions(section: str, members: Sequence) -> list[int]:
-        return [grid.position(each.bus, section, n, "bus") if grid else 0 for n, each in enumerate(members)]
-
     sections = ("loads", "renewables", "batteries", "generators", "aggregators")
-    buses = {section: positions(section, getattr(case, section)) for section in sections}
+    buses = {section: bus_positions(grid, section, getattr(case, section)) for section in sections}
     load_mw = [per_step(load.mw, case.steps) for load in case.loads]
     if grid is not None and network is not None and network.load_scale is not None:
         load_mw += [load.mva.real * per_step(network.load_scale, case.steps) for load in grid.loads]

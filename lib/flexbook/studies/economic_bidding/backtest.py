@@ -7,12 +7,15 @@ import numpy as np
 
 from flexbook.errors import FlexbookError
 from flexbook.market_day import (
+    BIDDING_STRATEGIES,
     BROKEN_MW,
     FORESIGHT,
     METHOD,
     NO_FLEXIBILITY,
+    ONE_PRICE,
     POINT_FORECAST,
     TIGHT_GAP,
+    TWO_PRICES,
     MarketDay,
     Played,
     Solve,
@@ -27,8 +30,8 @@ from flexbook.studies.economic_bidding.portfolio import Portfolio, gather_portfo
 from flexbook.studies.economic_bidding.result import EconomicBiddingResult
 from flexbook.studies.economic_bidding.schedule import Schedule
 
-STRATEGIES = (METHOD, NO_FLEXIBILITY, POINT_FORECAST, FORESIGHT)
-SETTLES_AT = (("real_time_price",), ("surplus_price", "shortage_price"))
+STRATEGIES = BIDDING_STRATEGIES
+SETTLES_AT = (ONE_PRICE, TWO_PRICES)
 
 
 def play(day: MarketDay, solve: Solve) -> dict[str, Played]:

@@ -8,10 +8,12 @@ import numpy as np
 from flexbook.devices.deferrable import most_mw
 from flexbook.errors import FlexbookError, Key
 from flexbook.market_day import (
+    BIDDING_STRATEGIES,
     BROKEN_MW,
     FORESIGHT,
     METHOD,
     NO_FLEXIBILITY,
+    ONE_PRICE,
     POINT_FORECAST,
     TIGHT_GAP,
     MarketDay,
@@ -28,8 +30,8 @@ from flexbook.studies.robust_bidding.case import RobustBiddingCase
 from flexbook.studies.robust_bidding.model import FEEDER, NETWORK_ROWS, Model
 from flexbook.studies.robust_bidding.utility import gather_utility
 
-STRATEGIES = (METHOD, NO_FLEXIBILITY, POINT_FORECAST, FORESIGHT)
-SETTLES_AT = (("real_time_price",),)
+STRATEGIES = BIDDING_STRATEGIES
+SETTLES_AT = (ONE_PRICE,)
 _TRADE_ROWS = ("real_time_min_mw", "real_time_max_mw")
 
 

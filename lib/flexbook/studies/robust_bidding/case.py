@@ -8,7 +8,7 @@ from flexbook.errors import InputError
 from flexbook.schema import DeferrableLoad, UncertainRenewable
 from flexbook.schema.scenarios import ScenarioCase, ScenarioLoad, ScenarioNetwork
 from flexbook.schema.spec import Spec
-from flexbook.schema.values import NonNegative, NonNegativeSeries, ScenarioSeries, Series
+from flexbook.schema.values import NonNegative, NonNegativeSeries, ScenarioSeries, Series, require_within
 
 _NO_MVA = "robust-bidding has no MVA ratings: limit a line with max_mw and max_mvar"
 
@@ -56,7 +56,5 @@ class RobustBiddingCase(ScenarioCase):
         for position, unit in enumerate(self.renewables):
             self._at_most(unit.deviation_mw, unit.mw, "mw", "renewables", position, "deviation_mw")
         for position, load in enumerate(self.deferrable_loads):
-            if load.window is not None and load.window[1] > self.steps:
-                cause = f"ends at step {load.window[1]}, but the case has {self.steps} steps"
-                raise InputError(cause, "deferrable_loads", position, "window")
+            require_within(load.window, self.steps, "deferrable_loads", position, "window")
         return self

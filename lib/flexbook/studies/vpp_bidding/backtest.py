@@ -6,12 +6,15 @@ import numpy as np
 
 from flexbook.errors import Key
 from flexbook.market_day import (
+    BIDDING_STRATEGIES,
     BROKEN_MW,
     FORESIGHT,
     METHOD,
     NO_FLEXIBILITY,
+    ONE_PRICE,
     POINT_FORECAST,
     TIGHT_GAP,
+    TWO_PRICES,
     MarketDay,
     Played,
     Solve,
@@ -25,8 +28,8 @@ from flexbook.studies.vpp_bidding.plan import Plan
 from flexbook.studies.vpp_bidding.result import VppBiddingResult
 from flexbook.studies.vpp_bidding.settlement import settle
 
-STRATEGIES = (METHOD, NO_FLEXIBILITY, POINT_FORECAST, FORESIGHT)
-SETTLES_AT = (("real_time_price",), ("surplus_price", "shortage_price"))
+STRATEGIES = BIDDING_STRATEGIES
+SETTLES_AT = (ONE_PRICE, TWO_PRICES)
 
 
 def play(day: MarketDay, solve: Solve) -> dict[str, Played]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from flexbook.errors import InputError
 from flexbook.network import DcGrid, build_dc_grid
+from flexbook.network.dc import bus_positions
 from flexbook.schema import per_step
 from flexbook.studies.vpp_bidding.case import VppBiddingCase
 from flexbook.studies.vpp_bidding.generated import with_listed_scenarios
@@ -78,13 +79,7 @@ def gather_plant(case: VppBiddingCase) -> Plant:
     case = with_listed_scenarios(case)
     network = case.network
     grid = None if network is None else build_dc_grid(network, case.folder)
-    buses = {
-        section: [
-            grid.position(member.bus, section, position, "bus") if grid else 0
-            for position, member in enumerate(getattr(case, section))
-        ]
-        for section in ON_THE_NETWORK
-    }
+    buses = {section: bus_positions(grid, section, getattr(case, section)) for section in ON_THE_NETWORK}
     load_mw = [case.per_scenario(load.mw) for load in case.loads]
     if grid is not None and network is not None and network.load_scale is not None:
         load_mw += [load.mva.real * case.per_scenario(network.load_scale) for load in grid.loads]
