@@ -11,7 +11,7 @@ from flexbook.devices.cars import Cars
 from flexbook.devices.houses import Houses
 from flexbook.devices.population import Dispatch
 from flexbook.schema.fleets import Coefficients, EvAggregator, HvacAggregator
-from flexbook.schema.values import per_step
+from flexbook.schema.values import per_step, require_within
 
 
 @dataclass(frozen=True, eq=False)
