@@ -22,7 +22,7 @@ BROKEN_MW = 1e-5
 TIGHT_GAP = 1e-7  # for perfect foresight, which must bound the others
 
 Solve = Callable[..., Result]
-"""Takes a case and, if it must be tighter than the run's, a `gap`."""
+"""Takes a case and, if it must be tighter than the run's, a `gap`. Other keys go to the study's `solve`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ from flexbook.runs.job import Feeders, Job, Record, digest
 from flexbook.schema.case import Case, Origin
 from flexbook.series.request import checked_date
 from flexbook.solver.options import DEFAULT_GAP, DEFAULT_SOLVER, SolveOptions
-from flexbook.studies import STUDIES, parse_case, require_case, solve_with, validated
+from flexbook.studies import STUDIES, parse_case, require_case, study_module, validated
 
 SUMMARY, TOTALS, STEPS = "summary.csv", "totals.csv", "steps.csv"
 NO_HISTORY = "no_history"
@@ -121,11 +121,10 @@ def play_record(data: dict, outlook: Values, actual: Values, options: dict) -> R
     if player.SETTLES_AT and not outlook.prices:
         return {"status": NO_HISTORY, "reason": "the file has no whole day before this day's gate closure"}
 
-    def solve(case: Case, gap: float = np.inf) -> Result:
-        return solve_with(
-            case,
-            SolveOptions.starting_now(options["solver"], min(gap, options["gap"]), options["time_limit"]),
-        )
+    def solve(case: Case, gap: float = np.inf, **keys: Any) -> Result:
+        limits = SolveOptions.starting_now(options["solver"], min(gap, options["gap"]), options["time_limit"])
+        with case.locating_errors():
+            return study_module(case.study).solve(case, limits, **keys)
 
     played: dict[str, Played] = player.play(MarketDay(parse_case(data, Origin()), outlook, actual), solve)
     for each in played.values():

@@ -41,10 +41,10 @@ def play(day: MarketDay, solve: Solve) -> dict[str, Played]:
     robust = case.with_keys(_uncertain(day.outlook, case.backtest or Backtest()))
     point, known = (_certain(case, values) for values in (day.outlook.mean(), day.actual))
     results = {
-        METHOD: (solve(robust), known),
+        METHOD: (solve(robust, compare=False), known),
         NO_FLEXIBILITY: (solve(_without_network_limits(_inflexible(robust))), _inflexible(known)),
-        POINT_FORECAST: (solve(point), known),
-        FORESIGHT: (solve(known, TIGHT_GAP), known),
+        POINT_FORECAST: (solve(point, compare=False), known),
+        FORESIGHT: (solve(known, TIGHT_GAP, compare=False), known),
     }
     return {
         name: _settled(result, actual) if result.ok else Played.failed(result)

@@ -17,7 +17,8 @@ from flexbook.studies.robust_bidding.utility import gather_utility
 VIOLATED_ABOVE = 1e-5  # of the cost: a smaller rise in a scenario's worst case is no violation
 
 
-def solve(case: RobustBiddingCase, options: SolveOptions) -> RobustBiddingResult:
+def solve(case: RobustBiddingCase, options: SolveOptions, *, compare: bool = True) -> RobustBiddingResult:
+    """A backtest needs only the bid. Without `compare`, the unconstrained one is not solved but copied."""
     model = Model(gather_utility(case))
     recourses = [model.recourse(k) for k in range(len(case.probabilities)) if options.seconds_left > 0]
     if options.seconds_left <= 0:
@@ -34,7 +35,7 @@ def solve(case: RobustBiddingCase, options: SolveOptions) -> RobustBiddingResult
 
     options = options.with_share_of_time(0.8)
     free = [without_network(own) for own in recourses]
-    if all(len(one.rhs) == len(other.rhs) for one, other in zip(recourses, free, strict=True)):
+    if not compare or all(len(one.rhs) == len(other.rhs) for one, other in zip(recourses, free, strict=True)):
         return report(model, constrained, constrained, np.zeros(len(free), dtype=bool))
     # The indexes are small differences, so the bid behind them is solved more tightly.
     unconstrained = _bid(model, free, replace(options, gap=options.gap / 100))
