@@ -43,4 +43,5 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
     nb_merge_streams: true
+    nitpick_ignore_regex: [["py:class", ".*"]]  # the types of dataclass fields have no pages here
     numfig: false  # figures keep their papers' numbers
