@@ -71,6 +71,8 @@ def test_page(page, address, name):
     page.goto(address + name)
     page.evaluate("window.MathJax?.startup?.promise")
     assert all(each(page, "article .math", "!!it.querySelector('mjx-container')"))
+    clipped = "[it, ...it.children].some(part => part.scrollWidth > part.clientWidth + 2) && it.textContent"
+    assert not any(each(page, "article div.math", clipped))
     assert each(page, "mjx-merror", "it.textContent") == []
     assert all(
         each(page, "article img", "it.naturalWidth > 0 && it.alt.length > 20 && !it.alt.endsWith('.png')")

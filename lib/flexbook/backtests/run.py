@@ -31,6 +31,8 @@ NO_HISTORY = "no_history"
 
 @dataclass(frozen=True, eq=False)
 class BacktestResult:
+    """What `backtest` returns. `table` and `steps` are those of summary.csv and steps.csv."""
+
     table: pd.DataFrame = field(repr=False)  # a row for each day and strategy
     steps: pd.DataFrame = field(repr=False)  # the bids and prices behind those, by step
     resumed: int  # the days that an earlier run had stored

@@ -16,6 +16,8 @@ from flexbook.schema.values import per_step, require_within
 
 @dataclass(frozen=True, eq=False)
 class HvacFleet:
+    """Houses as one mean temperature, moved by the share of their machines that run. Make one with `of`."""
+
     spec: HvacAggregator
     outdoor: np.ndarray
     step_hours: float
@@ -72,6 +74,8 @@ class HvacFleet:
 
 @dataclass(frozen=True, eq=False)
 class EvFleet:
+    """Cars as one battery, which their driving empties. Make one with `of`."""
+
     spec: EvAggregator
     step_hours: float
     mwh: float

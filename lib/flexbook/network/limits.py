@@ -48,6 +48,7 @@ def stepwise(per_mw: np.ndarray, steps: np.ndarray, all_steps: int) -> sp.csr_ar
 
 
 def network_limits(grid: Grid) -> Limits:
+    """The grid's voltage band and ratings, as rows on the state of `DistFlow`."""
     size = len(grid.tree.nodes)
     rows: list[tuple[dict[int, float], float, str, str]] = []
     for node in range(grid.tree.roots, size):

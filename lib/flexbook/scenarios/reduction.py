@@ -14,6 +14,8 @@ MOST_PATHS = 10_000  # the distances between them take 800 MB
 
 @dataclass(frozen=True, eq=False)
 class Selection:
+    """The paths that were `kept`, their `probabilities`, each path's `nearest`, and the `distance` left."""
+
     kept: np.ndarray  # positions among the paths, in the order chosen
     probabilities: np.ndarray  # of the kept paths, each with those of the dropped paths nearest to it
     nearest: np.ndarray  # for every path, the position in `kept` of the one that stands for it

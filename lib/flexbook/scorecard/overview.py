@@ -18,7 +18,7 @@ _GROUPS = {
     "differs or fails": (("differs", "fails"), plots.VERMILION),
     "unavailable": (("unavailable",), plots.GREY),
 }
-_INPUTS = {"printed": "printed in the paper", "predicted": "reconstructed", "fitted": "fitted to the result"}
+_INPUTS = {"printed": "from printed inputs", "predicted": "predicted", "fitted": "fitted"}
 
 
 def _counts(rows: list[Row], basis: str, *, numbers: bool) -> list[int]:
@@ -32,12 +32,12 @@ def headline(scored: Mapping[str, list[Row]]) -> str:
         return "No paper was scored in this build."
     papers = f"{len(scored)} paper{'s' * (len(scored) > 1)}"
     lines = [
-        f"| Our inputs, for {papers} | Numbers | match | are close | Claims | hold |",
-        "| --- |" + " --: |" * 5,
+        f"| In {papers} | Numbers | match | close | neither | Claims | hold |",
+        "| --- |" + " --: |" * 6,
     ]
     for basis in BASES:
         numbers, claims = (_counts(rows, basis, numbers=kind) for kind in (True, False))
-        cells = (_INPUTS[basis], sum(numbers), *numbers[:2], sum(claims), claims[0])
+        cells = (_INPUTS[basis], sum(numbers), *numbers[:2], sum(numbers[2:]), sum(claims), claims[0])
         lines.append(f"| {' | '.join(map(str, cells))} |")
     return "\n".join(lines)
 
