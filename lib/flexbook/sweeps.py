@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import product
 from os import PathLike
@@ -19,6 +20,7 @@ from flexbook.runs.folder import Run
 from flexbook.runs.job import INVALID, Feeders, Job, Record, digest
 from flexbook.saved import result_from
 from flexbook.schema.case import Case, Origin
+from flexbook.schema.keys import set_value
 from flexbook.solver.options import DEFAULT_GAP, DEFAULT_SOLVER, SolveOptions
 from flexbook.studies import parse_case, require_case, solve_with, validated
 
@@ -71,6 +73,7 @@ def sweep(
     lists = {key: _values(key, values) for key, values in settings.items()}
     if (count := math.prod(map(len, lists.values()))) > MOST_CASES:
         raise InputError(f"make {count:,} cases, and the limit is {MOST_CASES:,}", "settings")
+    _require_distinct(case, list(lists))
     combinations = [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
     by_name, feeders = dict(zip(_names(count), combinations, strict=True)), Feeders()
 
@@ -141,6 +144,18 @@ def _values(key: str, values: Iterable[Any]) -> list[Any]:
     ):
         raise InputError("needs at least one value", key)
     return plain
+
+
+def _require_distinct(case: Case, keys: list[str]) -> None:
+    """Two spellings of one key would label rows with values that were never solved."""
+    data, marks = case.to_dict(), {}
+    for key in keys:
+        with suppress(InputError):  # reported with the first case
+            set_value(data, key, {"set by": key})
+            marks[key] = f'"set by": {json.dumps(key)}'
+    left = json.dumps(data)
+    for key in (key for key, mark in marks.items() if mark not in left):
+        raise InputError("is overwritten by a later setting of the same thing", key)
 
 
 def _checked_digest(

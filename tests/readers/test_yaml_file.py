@@ -69,3 +69,17 @@ def test_missing_file_and_folder(tmp_path):
         flexbook.load_case(tmp_path / "none.yaml")
     with pytest.raises(InputError, match="cannot be read"):
         flexbook.load_case(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("ending", "message"),
+    [("b: [1, 2\n", "not valid YAML"), ("b: " + "[" * 50_000, "nested too deeply")],
+    ids=["open", "deep"],
+)
+def test_a_long_file_reads_and_fails_like_a_short_one(tmp_path, ending, message):
+    start = "a: [no, 1e-3" + ", 010" * 20_000 + "]\n"
+    (tmp_path / "a.yaml").write_text(start)
+    assert read_yaml(tmp_path / "a.yaml")[0]["a"][:3] == ["no", 0.001, "010"]
+    (tmp_path / "a.yaml").write_text(start + ending)
+    with pytest.raises(InputError, match=message):
+        read_yaml(tmp_path / "a.yaml")

@@ -133,6 +133,7 @@ def test_a_job_that_kills_its_process_does_not_stop_the_rest():
         (["--set", "loads[nobody].mw=1"], "matches nothing"),
         (["--set", "market.retail_price=1,5O"], "must be a number, not '5O'"),
         (["--set", "market.retail_price"], "takes KEY=A,B"),
+        (["--set", "loads[homes].mw=1,2", "--set", "loads[1].mw=3"], "overwritten by a later setting"),
         (["--set", "market.retail_price="], "at least one value"),
         (["--set", "steps=4", "--scheduler", "tcp://127.0.0.1:1"], "no Dask scheduler answers"),
     ],

@@ -72,6 +72,15 @@ LAYOUTS = {
         "Hour Ending",
         lambda t: f"{t:%Y-%m-%d} {t.hour + 1:02}:00" + " DST" * repeated(t),
     ),
+    "ends on the clock": (NEW_YORK, "Datetime Ending", lambda t: f"{t + HOUR:%Y-%m-%d %H:%M}"),
+    "ends in two columns": (
+        NEW_YORK,
+        "Interval,GMTIntervalEnd",
+        lambda t: (
+            f"{t.tz_localize(None) + HOUR:%Y-%m-%d %H:%M},{(t + HOUR).tz_convert('UTC'):%Y-%m-%d %H:%M}"
+        ),
+    ),
+    "a starred hour": (NEW_YORK, "Date (HE)", lambda t: f"{t:%m/%d/%Y} {t.hour + 1:02}" + "*" * repeated(t)),
     "ends in utc": (NEW_YORK, "interval_end_local", lambda t: (t + HOUR).isoformat()),
     "ranges": (
         BERLIN,
@@ -241,7 +250,18 @@ def test_a_mark_that_could_be_either_needs_an_option(tmp_path):
 @pytest.mark.parametrize(
     ("lines", "values"),
     [
-        (["1.5", "2", "", "3"], [1.5, 2, 3]),
+        (["1.5", "2", "3"], [1.5, 2, 3]),
+        (["Hour of day,price", "2,5", "1,4"], [4, 5]),
+        (
+            [
+                "H,Date,Hour Ending,LMP",
+                "H,Date,HE,Number",
+                "D,2024-07-15,01,4",
+                "D,2024-07-15,02,5",
+                "T,2 lines",
+            ],
+            [4, 5],
+        ),
         (["price", "1,5", "2"], [1.5, 2]),
         (["sep=;", "step;price", ";EUR/MWh", "1;$4", "2;(5)", "3;−6"], [4, -5, -6]),
         (["date," + ",".join(f"HE{n}" for n in range(1, 26)), "2024-07-15," + "7," * 24], [7] * 24),
@@ -272,6 +292,17 @@ def test_a_bad_first_row_is_named(tmp_path, row, message):
 def test_a_gap_at_the_top_of_a_bare_column_is_not_a_header(tmp_path):
     with pytest.raises(InputError, match=r"row 2.*n/a"):
         read_series(write(tmp_path, ["price", "n/a", "2", "3"]))
+
+
+def test_a_blank_row_in_a_bare_column_gets_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="blank row after row 2"):
+        assert list(read_series(write(tmp_path, ["price", "1", "", "3"]))) == [1, 3]
+
+
+def test_a_european_header_rules_out_an_american_change(tmp_path):
+    _, *rows = plain(first="2024-03-10")
+    with pytest.raises(InputError, match="02:00 is missing"):
+        read_series(write(tmp_path, ["MTU (CET/CEST),price", *rows[:2], *rows[3:]]))
 
 
 def test_two_nodes_need_a_filter(tmp_path):

@@ -61,7 +61,7 @@ class Days:
     def _today(self, track: Track, date: dt.date, slots: np.ndarray) -> np.ndarray:
         day: DayValues = self._on(track, date)
         if not np.array_equal(day.slots, slots):
-            cause = f"has {len(day.slots)} steps on {date}, but the day-ahead price has {len(slots)}"
+            cause = f"does not have the same local hours as the day-ahead price on {date}"
             raise InputError(f"{cause}; give both the same `timezone`", *track.key)
         return day.values
 

@@ -11,6 +11,7 @@ from flexbook.text import read_text
 
 MOST_VALUES = 5_000_000  # counted with aliases written out
 MOST_MB, DEEPEST = 20, 30
+_LONG = 50_000  # characters; below this, PyYAML's clearer messages are worth its time
 
 
 class _Loader(yaml.SafeLoader):
@@ -30,6 +31,16 @@ for _tag, _pattern in {
     _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"^(?:{_pattern})$"), None)
 
 
+def _loader(text: str) -> Any:
+    """libyaml scans a long file many times faster. Its composer could overflow the stack, so ours stays."""
+    if len(text) < _LONG or not yaml.__with_libyaml__:
+        return _Loader(text)
+    loader, events = _Loader(""), yaml.CSafeLoader(text)
+    for name in ("check_event", "peek_event", "get_event"):
+        setattr(loader, name, getattr(events, name))
+    return loader
+
+
 def parse_value(text: str) -> Any:
     """A value typed on the command line: a number, true or false, a list, or else the text itself."""
     try:
@@ -42,7 +53,7 @@ def read_yaml(file: Path) -> tuple[Any, dict[Key, int]]:
     """A file's data, and the line on which each key or list entry stands."""
     text = read_text(file, MOST_MB)
     try:
-        loader = _Loader(text)
+        loader = _loader(text)
         if (root := loader.get_single_node()) is None:
             raise InputError("the file is empty", file=file)
         lines: dict[Key, int] = {}

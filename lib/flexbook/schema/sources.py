@@ -85,7 +85,9 @@ def _read(keys: dict[str, Any], settings: tuple[Any, ...], folder: Path, steps: 
         raise column.table.error(error.cause) from None
     if isinstance(steps, int) and len(reading.values) != steps:
         remedy = (
-            "pick a day with `date`, or change `steps`" if request.date is None else "change `steps` to match"
+            "pick a day with `date`, or change `steps`"
+            if request.date is None
+            else "change `steps`, or use a backtest for many days"
         )
         day = "" if request.date is None else f" for {request.date}"
         raise column.table.error(

@@ -37,7 +37,7 @@ class Column:
     @cached_property
     def timeline(self) -> Timeline:
         if self.times is None:
-            raise self.table.error("has no column of dates, so a day cannot be picked from it")
+            raise self.table.error("has no column of dates; leave out `date` to read all its rows")
         empty = np.array([is_missing(cell_text(cell)) for cell in self.cells[self.rows]])
         return make_timeline(self.table, self.times, self.rows, empty, self.zone)
 
@@ -45,7 +45,7 @@ class Column:
     def dates(self) -> list[dt.date]:
         line = self.timeline
         if not line.times.dated:
-            raise self.table.error("has no column of dates, so a day cannot be picked from it")
+            raise self.table.error("has no column of dates; leave out `date` to read all its rows")
         if not line.has_days:
             raise self.table.error(
                 "has times in UTC alone, so the market's day is unknown; "
@@ -56,7 +56,9 @@ class Column:
     def read(self, date: dt.date | None = None) -> Reading:
         """One local market day or, with no date, every row."""
         if self.times is None and date is None:
-            return Reading(self._numbers(self.rows, None), None, None)
+            gaps = np.flatnonzero(np.diff(self.table.rows) > 1) if len(self.table.columns) == 1 else ()
+            blank = [f"a blank row after {self.table.place(row)} was passed over" for row in gaps[:1]]
+            return Reading(self._numbers(self.rows, None), None, None, notes=tuple(blank))
         line, day = self.timeline, None
         part = np.arange(len(line.rows))
         if date is not None:

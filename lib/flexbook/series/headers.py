@@ -9,10 +9,33 @@ from flexbook.series.stamps import parse_clock, parse_stamp
 UTC = {"utc", "gmt"}
 END = {"end", "ending", "he", "bis", "to", "until", "ende", "settlementdate"}
 START = {"start", "begin", "beginning", "hb", "von", "from"}
-OTHER_TIMES = {"publish", "published", "updated", "update", "created", "issued", "modified", "posted"}
+OTHER_TIMES = {
+    "publish",
+    "published",
+    "updated",
+    "update",
+    "created",
+    "issued",
+    "modified",
+    "posted",
+    "lastchanged",
+}
 HOURS = {"hour", "hours", "hr", "he", "hb", "stunde", "uhrzeit", "hora", "heure", "ora", "time", "zeit"}
-PERIODS = {"period", "step", "interval", "periodo", "quarter"}
-_MOMENTS = {"date", "time", "datetime", "timestamp", "unix", "epoch", "datum", "day", "start", "utc"}
+PERIODS = {"period", "step", "interval", "periodo", "quarter", "timestep"}
+_MOMENTS = {
+    "date",
+    "time",
+    "datetime",
+    "timestamp",
+    "unix",
+    "epoch",
+    "datum",
+    "data",
+    "fecha",
+    "day",
+    "start",
+    "utc",
+}
 
 
 def words(name: str) -> set[str]:
@@ -39,7 +62,7 @@ def time_kind(name: str, sample: list[str]) -> str:
         if named & _MOMENTS and (3e4 < size < 7e4 or 5e8 < size < 5e9 or 5e11 < size < 5e12):
             return "serial"
         whole = mostly([bool(re.fullmatch(r"\d+(\.0+)?", text)) for text in sample])
-        plain = len(named - HOURS - PERIODS - END - START - UTC) <= 1 and not named & {
+        plain = len(named - HOURS - PERIODS - END - START - UTC - {"of", "day"}) <= 1 and not named & {
             "price",
             "lmp",
             "mw",

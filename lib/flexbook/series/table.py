@@ -16,7 +16,7 @@ from flexbook.text import folded
 
 SAMPLE_ROWS = 300
 MOST_CELLS = 100_000_000
-_UNIT = re.compile(r"[\[(].*[\])]|.*/.*|[kmg]wh?|[%€$£]|°c|eur|usd|gbp", re.I)
+_UNIT = re.compile(r"[\[(].*[\])]|.*/.*|[kmg]wh?|[%€$£]|°c|eur|usd|gbp|string|number|date|he", re.I)
 _HOUR_NAME = re.compile(r"(?:he?|hour|hr|hour ending)?[ _]?(\d\d?)(?::00)?", re.I)
 
 

@@ -1,6 +1,7 @@
 """Find the columns that say when each row starts, and read them."""
 
 from dataclasses import replace
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from flexbook.series.headers import OTHER_TIMES, UTC, is_ending, mostly, time_ki
 from flexbook.series.stamps import second_time
 from flexbook.series.table import Table
 from flexbook.series.times import Times
-from flexbook.series.zones import zone_of_market_days
+from flexbook.series.zones import EUROPE, zone_of_market_days
 
 _EXCEL_1970 = 25569
 
@@ -36,7 +37,10 @@ def _read(table: Table, date_order: str | None, stamps_mark: str | None) -> Time
         moments = [name for name in moments if not words(name) & OTHER_TIMES]
     in_utc = [name for name in moments if words(name) & UTC]
     chosen = [*[name for name in moments if name not in in_utc][:1], *in_utc[:1]]
-    if len({is_ending(name) for name in chosen}) > 1:
+    header = " ".join(table.columns).lower()
+    if "gmtintervalend" in header:  # SPP, whose local column does not say that it is the end too
+        stamps_mark = stamps_mark or "end"
+    elif len({is_ending(name) for name in chosen}) > 1:
         chosen = [name for name in chosen if not is_ending(name)]
     read = {name: _stamps(table, name, kinds[name], date_order) for name in chosen}
     if clocks and len(read) == 1 and not np.nan_to_num(read[chosen[0]].clock).any():
@@ -46,7 +50,11 @@ def _read(table: Table, date_order: str | None, stamps_mark: str | None) -> Time
     if not read:
         day = read_stamps(table, dates[0], date_order).day if dates else _composed_day(table)
     if read:
+        if "ptid" in header and "lbmp" in header and (read[chosen[0]].clock % 3600 > 0).any():
+            stamps_mark = stamps_mark or "end"  # NYISO's real-time prices
         times = _from_stamps(read, stamps_mark)
+        if times.utc is None and "cet/cest" in chosen[0].lower():
+            times = replace(times, zone=ZoneInfo(EUROPE))
         if times.local is None and times.utc is not None and dates:
             # Market days beside UTC give the zone. Only the right order of day and month can fit.
             days = (read_stamps(table, dates[0], order).day for order in ORDERS)

@@ -9,7 +9,7 @@ import pandas as pd
 from flexbook.series.dates import DAY, clock_text
 from flexbook.series.table import Table, cell_text
 from flexbook.series.times import Times
-from flexbook.series.zones import clock_change, to_local, to_utc
+from flexbook.series.zones import NORTH_AMERICA, clock_change, to_local, to_utc
 
 HOUR = 3600
 _NIGHT_HOURS = (2, 1, 3)  # in which clocks change, across North America and Europe
@@ -73,6 +73,8 @@ class Timeline:
         return clock_text(local, dated=self.times.dated) + " UTC" * (self.times.dated and not self.has_days)
 
     def _hint(self, local: float) -> str:
+        if local % DAY == 0 and self.times.dated and not self.times.ending:
+            return "; if its times mark the end of each step, give --stamps end (`stamps:` in a case)"
         if self.zone is None and self.times.utc is None and self.times.dated and local % DAY < 4 * HOUR:
             return "; if the clocks changed then, name their zone with --timezone (`timezone:` in a case)"
         return ""
@@ -132,7 +134,7 @@ def make_timeline(
             else (instant if times.local is None else times.local[rows] - back)
         )
     else:
-        local = given[rows] - back
+        local = _starts(given[rows], back) if times.ending else given[rows]
         later = _second_times(local, times.second_time[rows], notes)
         instant = (
             to_utc(local, later, zone) if zone else _through_clock_changes(local, later, empty, times.dated)
@@ -146,6 +148,14 @@ def make_timeline(
         raise table.error("holds no row with a time that can be read")
     has_days = times.dated and (zone is not None or times.local is not None)
     return Timeline(table, times, rows[order], instant[order], local[order], zone, has_days, notes)
+
+
+def _starts(ends: np.ndarray, step: float) -> np.ndarray:
+    """American clocks go back from 02:00 to 01:00, so the second step to end at 01:00 began after it."""
+    starts = ends - step
+    for row in np.flatnonzero(pd.Series(ends).duplicated() & (ends % DAY == HOUR))[:100]:
+        starts[row] += HOUR * (clock_change(ends[row] - HOUR) == (1, NORTH_AMERICA))
+    return starts
 
 
 def _second_times(local: np.ndarray, marks: np.ndarray, notes: dict[float, str]) -> np.ndarray:
