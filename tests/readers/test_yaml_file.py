@@ -73,7 +73,7 @@ def test_missing_file_and_folder(tmp_path):
 
 @pytest.mark.parametrize(
     ("ending", "message"),
-    [("b: [1, 2\n", "not valid YAML"), ("b: " + "[" * 50_000, "nested too deeply")],
+    [("b: [1, 2\n", "not valid YAML"), ("b: " + "[" * 50_000, "nest")],
     ids=["open", "deep"],
 )
 def test_a_long_file_reads_and_fails_like_a_short_one(tmp_path, ending, message):

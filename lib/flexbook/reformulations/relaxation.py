@@ -16,6 +16,7 @@ Guess = Callable[[], list[tuple[cp.Variable, np.ndarray]]]
 
 _TIES = "ties"
 _TYPICAL_GAIN = 16.0  # probabilities shrink an objective's entries toward the solver's tolerance
+_MOST_WARM_PIVOTS = 2000  # each is far dearer than one of a fresh start, which has been presolved
 _ZERO = 1e-6  # of a dual, beside gains of that size
 
 
@@ -58,9 +59,9 @@ class Relaxation:
         Holding the guessed variables first takes out columns that would make every pivot dense.
         """
         memory = {} if self._options.memory is None else self._options.memory
-        if self._shape in memory:
-            self._program.basis = memory[self._shape]
-        elif guessed := guess():
+        basis, seconds = memory.get(self._shape), self._options.seconds_left
+        warm = basis is not None and self._program.solved_from(basis, _MOST_WARM_PIVOTS, seconds)
+        if not warm and (guessed := guess()):
             lower, upper = self._form.lower.copy(), self._form.upper.copy()
             for variable, value in guessed:
                 lower[self._form.place(variable)] = upper[self._form.place(variable)] = value

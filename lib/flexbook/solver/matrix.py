@@ -64,9 +64,16 @@ class MatrixProgram:
     def basis(self) -> object:
         return self._highs.getBasis()
 
-    @basis.setter
-    def basis(self, basis: object) -> None:
-        self._highs.setBasis(basis)
+    def solved_from(self, basis: object, most_pivots: int, seconds: float) -> bool:
+        """Try another program's basis. If the optimum is not that near, forget it."""
+        highs = self._highs
+        highs.setBasis(basis)
+        highs.setOptionValue("simplex_iteration_limit", most_pivots)
+        near = self._run(seconds) == _STATUS.kOptimal
+        highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+        if not near:
+            highs.clearSolver()
+        return near
 
     def solve(self, seconds: float = math.inf) -> MatrixSolution | None:
         """The optimum of the linear program, from the last basis; None if there is none or time runs out."""

@@ -15,7 +15,7 @@ from flexbook.studies.vpp_bidding.search import best_plan
 _KEYS = {"end level": "soc_end", "lowest level": "soc_min", "highest level": "soc_max"}
 _KEYS |= {"start level": "soc_start", "charge limit": "charge_mw", "discharge limit": "discharge_mw"}
 _KEYS |= {"generator ramp up": "ramp_mw", "generator ramp down": "ramp_mw", "generator blocks": "max_mw"}
-_KEYS |= {key: key for key in ("min_up_steps", "min_down_steps")}
+_KEYS |= {key: key for key in ("min_up_steps", "min_down_steps")} | {"shared step": "charge_mw"}
 
 
 def explain_unboundedness(plant: Plant) -> str:
