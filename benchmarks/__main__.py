@@ -33,7 +33,9 @@ def compare(study: str, comparison: Comparison) -> dict[str, Any]:
     times = f"{ours.seconds:.3f} s against {baseline.seconds:.3f} s{capped}"
     memory = f"{ours.peak_mb:.0f}" + (f" against {baseline.peak_mb:.0f}" if comparison.growth else "")
     words, peak_mb = ("as long", baseline.peak_mb) if comparison.growth else ("faster", ours.peak_mb)
-    print(f"{label}: {times}, {baseline.seconds / ours.seconds:.2f} times {words}, {memory} MB", flush=True)
+    if (ratio := baseline.seconds / ours.seconds) < 1:
+        ratio, words = 1 / ratio, "as long"
+    print(f"{label}: {times}, {ratio:.2f} times {words}, {memory} MB", flush=True)
     return {
         "study": study,
         "case": comparison.name,

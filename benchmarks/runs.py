@@ -8,7 +8,7 @@ from benchmarks.measure import Comparison
 
 SETTINGS = {
     "scenarios.errors.renewables": [0.05, 0.1, 0.15, 0.2, 0.25, 0.3],
-    "dr_providers[*].capacity_mw": range(0, 36, 2),
+    "dr_providers[*].capacity_mw": range(0, 48, 2),
 }
 
 
