@@ -305,6 +305,11 @@ def test_a_european_header_rules_out_an_american_change(tmp_path):
         read_series(write(tmp_path, ["MTU (CET/CEST),price", *rows[:2], *rows[3:]]))
 
 
+def test_24_numbered_nodes_are_not_hours(tmp_path):
+    lines = [",".join(["time", *map(str, range(1, 25))]), *(line + ",0" * 23 for line in plain()[1:])]
+    assert list(read_series(write(tmp_path, lines), "1")) == list(np.arange(24) + 0.5)
+
+
 def test_two_nodes_need_a_filter(tmp_path):
     rows = [f"{line},{node}" for line in plain()[1:] for node in ("EAST", "WEST")]
     file = write(tmp_path, ["time,price,node", *rows])

@@ -176,6 +176,10 @@ def _hours_as_rows(table: Table) -> Table:
         list(range(start, start + len(hours))) for start in (0, 1)
     ]:
         return table
+    for name in set(table.columns) - set(hours):
+        times = {stamp.seconds for stamp in map(parse_stamp, table.sample(name)) if stamp}
+        if len(times) > 1 or folded(name).startswith(("hour", "step")):
+            return table  # the rows have their own times, so the numbers name nodes
     source = np.repeat(np.arange(len(table.cells)), len(hours))
     cells = table.cells.drop(columns=list(hours)).iloc[source].reset_index(drop=True)
     cells["hour"] = np.tile(np.array(list(map(str, hours.values())), dtype=object), len(table.cells))
