@@ -136,7 +136,10 @@ def test_a_feeder_with_nothing_flexible():
 def test_mvar_scale_moves_only_the_voltage():
     free = UNBALANCED.with_values({"network.voltage.min": None})
     usual, none = flexbook.solve(free), flexbook.solve(free.with_values({"network.mvar_scale": 0}))
-    assert none.summary == pytest.approx(usual.summary)
+    money_and_energy = [key for key in usual.summary if "voltage" not in key]
+    assert [none.summary[key] for key in money_and_energy] == pytest.approx(
+        [usual.summary[key] for key in money_and_energy]
+    )
     assert (none.series["min_voltage_at_min_price"] > usual.series["min_voltage_at_min_price"] + 0.005).all()
 
 
