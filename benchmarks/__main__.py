@@ -10,9 +10,9 @@ from typing import Any
 
 from benchmarks.measure import Comparison, measure
 from flexbook.errors import suggestion
-from flexbook.studies import STUDIES
+from flexbook.studies.registry import PAPERS
 
-SUBJECTS = [*STUDIES, "series", "runs"]
+SUBJECTS = [*PAPERS, "model", "series", "runs"]
 OUTPUT = Path(__file__).resolve().parents[1] / "_build" / "bench.csv"
 
 
@@ -31,7 +31,7 @@ def compare(study: str, comparison: Comparison) -> dict[str, Any]:
         sys.exit(f"{label}: our optimum is {ours.optimum}, but the baseline's is {baseline.optimum}")
     capped = f" (stopped at its cap of {comparison.cap_s:g} s)" if baseline.optimum is None else ""
     times = f"{ours.seconds:.3f} s against {baseline.seconds:.3f} s{capped}"
-    memory = f"{ours.peak_mb:.0f}" + (f" against {baseline.peak_mb:.0f}" if comparison.growth else "")
+    memory = f"{ours.peak_mb:.0f} against {baseline.peak_mb:.0f}"
     words, peak_mb = ("as long", baseline.peak_mb) if comparison.growth else ("faster", ours.peak_mb)
     if (ratio := baseline.seconds / ours.seconds) < 1:
         ratio, words = 1 / ratio, "as long"

@@ -12,7 +12,7 @@ from flexbook.reformulations import Follower
 from flexbook.schema import HvacAggregator
 from flexbook.solver import SolveOptions, optimise
 from flexbook.studies.dlmp_scheduling import DlmpSchedulingCase
-from flexbook.studies.dlmp_scheduling.system import gather_system
+from flexbook.studies.dlmp_scheduling.formulation import gather_system
 
 GAP, CAP_S = 1e-4, 40.0
 

@@ -8,8 +8,7 @@ from flexbook.devices import aggregator
 from flexbook.reformulations import Follower
 from flexbook.solver import SolveOptions, optimise
 from flexbook.studies.dynamic_pricing import DynamicPricingCase
-from flexbook.studies.dynamic_pricing.retailer import gather_retailer
-from flexbook.studies.dynamic_pricing.supply import supply
+from flexbook.studies.dynamic_pricing.formulation import gather_retailer
 
 GAP, BIG_M = 1e-3, 1000.0
 
@@ -26,7 +25,7 @@ def printed_milp(case: flexbook.Case, cap_s: float) -> float | None:
     options = SolveOptions.starting_now(gap=GAP, time_limit=cap_s)
     retailer, price = gather_retailer(case), cp.Variable(case.steps)
     blocks = [aggregator(spec, case.steps, case.step_hours) for spec in retailer.aggregators]
-    own = supply(retailer, -cp.vstack([block.injection for block in blocks]))
+    own = retailer.supply(-cp.vstack([block.injection for block in blocks]))
     profit = -retailer.unit * own.cost
     constraints = [price <= retailer.series("retail_price"), *own.constraints.values()]
     for block in blocks:

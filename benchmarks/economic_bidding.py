@@ -4,11 +4,9 @@ import cvxpy as cp
 
 import flexbook
 from benchmarks.measure import Comparison
-from flexbook.network import DistFlow, network_limits
 from flexbook.solver import SolveOptions, optimise
 from flexbook.studies.economic_bidding import EconomicBiddingCase, gather_portfolio
 from flexbook.studies.economic_bidding.case import DAYS
-from flexbook.studies.economic_bidding.model import build_day
 
 
 def ours(case: flexbook.Case, cap_s: float) -> float | None:
@@ -21,20 +19,10 @@ def every_row(case: flexbook.Case, cap_s: float) -> float | None:
     """The paper's program with (15) repaired: our devices, and sparse (6)-(11) for every node and step."""
     assert isinstance(case, EconomicBiddingCase)
     options = SolveOptions.starting_now(time_limit=cap_s)
-    portfolio = gather_portfolio(case)
-    grid = portfolio.grid
-    assert grid is not None
-    limits, day = network_limits(grid), build_day(portfolio)
-    demand = grid.demand([customer.site for customer in portfolio.customers], portfolio.rated_mva)
-    placement = grid.placement([resource.site for resource in portfolio.resources])
-    network = DistFlow(grid).block(
-        demand.real - placement.real @ day.injection, demand.imag - placement.imag @ day.injection
-    )
-    within_limits = limits.hold(network.variables["state"])
-    constraints = [*day.constraints.values(), *network.constraints.values(), within_limits]
-    profits = [
-        optimise(cp.Maximize(day.profit(case.price(name))), constraints, options).value for name in DAYS
-    ]
+    portfolio, profits = gather_portfolio(case), []
+    for day in DAYS:
+        block = portfolio.model([case.price(day)], limits="explicit").as_block()
+        profits.append(optimise(cp.Maximize(-cp.sum(block.cost)), block.constraints.values(), options).value)
     return None if None in profits else sum(profit or 0.0 for profit in profits) / 2
 
 

@@ -10,8 +10,6 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
-import flexbook
-
 Method = Callable[[Any, float], float | None]
 """Takes a case and a time cap in seconds. Returns the optimum, or None if the cap stopped it."""
 
@@ -21,7 +19,7 @@ MOST_REPEATS, ENOUGH_SECONDS = 7, 10.0
 @dataclass(frozen=True)
 class Comparison:
     name: str
-    case: flexbook.Case | None
+    case: Any
     ours: Method
     baseline: Method
     cap_s: float
@@ -37,12 +35,12 @@ class Measurement:
     peak_mb: float
 
 
-def measure(method: Method, case: flexbook.Case | None, cap_s: float) -> Measurement:
+def measure(method: Method, case: Any, cap_s: float) -> Measurement:
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
         return pool.submit(_timed, method, case, cap_s).result()
 
 
-def _timed(method: Method, case: flexbook.Case | None, cap_s: float) -> Measurement:
+def _timed(method: Method, case: Any, cap_s: float) -> Measurement:
     """The median wall time from a validated case to the answer, model building included."""
     times: list[float] = []
     while len(times) < MOST_REPEATS and sum(times) < ENOUGH_SECONDS:

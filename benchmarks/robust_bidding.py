@@ -8,11 +8,12 @@ import scipy.sparse as sp
 
 import flexbook
 from benchmarks.measure import Comparison
+from flexbook.model import TwoStage
+from flexbook.model.program import Program
 from flexbook.reformulations import Recourse
-from flexbook.reformulations.master import recourse_copies
+from flexbook.reformulations.robust.master import recourse_copies
 from flexbook.solver import SolveOptions, optimise
 from flexbook.studies.robust_bidding import RobustBiddingCase, gather_utility
-from flexbook.studies.robust_bidding.model import Model
 
 GAP = 1e-4
 CAP_S = 400.0
@@ -28,41 +29,44 @@ def algorithm_1(case: flexbook.Case, cap_s: float) -> float | None:
     """The constrained bid alone, repaired: it starts from w = 0, and its subproblems are elastic."""
     assert isinstance(case, RobustBiddingCase)
     options = SolveOptions.starting_now(gap=GAP, time_limit=cap_s)
-    model, weights = Model(gather_utility(case)), np.array(case.probabilities)
-    recourses = [model.explicit_recourse(k, price) for k, price in enumerate(model.utility.real_time_price)]
+    utility, weights = (
+        gather_utility(case.with_values({"uncertainty.price_deviation": 0})),
+        np.array(case.probabilities),
+    )
+    stages = TwoStage(Program.whole(utility.layout, "explicit"))
+    recourses, bid = stages.recourses, stages.decision
     # Slack costs this much, which bounds the duals. The paper gives no bound, and none follows from
     # the data, so the benchmark's comparison of the two optima is what vouches for it.
-    penalty = 15 * case.step_hours * np.abs(model.utility.real_time_price).max()
-    expected, cuts = cp.Variable(), list(model.bid_limits)
-    points, upper = [np.zeros(model.shortfall.shape)] * len(recourses), math.inf
+    penalty = 15 * case.step_hours * np.abs(utility.real_time_price).max()
+    expected, cuts = cp.Variable(), list(stages.constraints.values())
+    points, upper = [np.zeros(stages.uncertain_shape)] * len(recourses), math.inf
     while True:
-        costs, copies = recourse_copies(model.bid, recourses, points)
+        costs, copies = recourse_copies(bid, recourses, points)
         cuts += [*copies, expected >= weights @ costs]
-        lower = optimise(cp.Minimize(model.bid_cost + expected), cuts, options).value
+        lower = optimise(cp.Minimize(expected), cuts, options).value
         if lower is None:
             return None
         if upper - lower <= GAP * abs(lower):
             return upper
-        worst = [_subproblem(own, model, penalty, options) for own in recourses]
+        worst = [_subproblem(own, bid.value, case.uncertainty.budget, penalty, options) for own in recourses]
         if options.seconds_left <= 0:
             return None
         points = [point for _, point in worst]
-        upper = min(upper, model.bid_cost.value + weights @ [cost for cost, _ in worst])
+        upper = min(upper, weights @ [cost for cost, _ in worst])
         if upper - lower <= GAP * abs(lower):
             return upper
 
 
 def _subproblem(
-    own: Recourse, model: Model, penalty: float, options: SolveOptions
+    own: Recourse, bid: np.ndarray, budget: float, penalty: float, options: SolveOptions
 ) -> tuple[float, np.ndarray]:
     """(16): the recourse's dual, with each product of a dual and a binary shortfall made linear."""
-    bid, budget = model.bid.value, model.utility.case.uncertainty.budget
     elastic = ~own.equal | (
         abs(own.uncertain_rhs).sum(axis=1) > 0
     )  # the limits, and the balances that hold w
     most = np.where(elastic, penalty, math.inf)
     duals = cp.Variable(len(own.rhs), bounds=[np.where(own.equal, -most, 0.0), most])
-    short = cp.Variable(model.shortfall.shape, boolean=True)
+    short = cp.Variable(own.uncertain_shape, boolean=True)
     w, product = cp.vec(short, order="F"), cp.Variable(short.size)
     slope = sp.csr_array(own.uncertain_rhs.T) @ duals
     big_m = penalty * abs(own.uncertain_rhs).sum(axis=0)  # no dual in `slope` exceeds the penalty

@@ -9,7 +9,7 @@ import pandas as pd
 
 import flexbook
 from benchmarks.measure import Comparison
-from flexbook.series.files import forget_tables
+from flexbook.io.series.files import forget_tables
 
 _FOLDER = TemporaryDirectory()  # lasts as long as the process that writes the files
 

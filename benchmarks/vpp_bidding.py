@@ -4,10 +4,10 @@ import cvxpy as cp
 
 import flexbook
 from benchmarks.measure import Comparison
+from flexbook.model.program import Program
 from flexbook.solver import SolveOptions, optimise
 from flexbook.studies.vpp_bidding import VppBiddingCase
-from flexbook.studies.vpp_bidding.model import Guards, Model
-from flexbook.studies.vpp_bidding.plant import ON_THE_NETWORK, gather_plant
+from flexbook.studies.vpp_bidding.formulation import gather_plant
 
 GAP = 1e-4
 
@@ -20,24 +20,11 @@ def ours(case: flexbook.Case, cap_s: float) -> float | None:
 def with_angles(case: flexbook.Case, cap_s: float) -> float | None:
     """The same devices, so it has our tight ramps, one binary a quota level and DR by node."""
     assert isinstance(case, VppBiddingCase)
-    options, plant = SolveOptions.starting_now(gap=GAP, time_limit=cap_s), gather_plant(case)
-    grid = plant.grid
-    assert grid is not None
-    model = Model(
-        plant, Guards(Guards.of(plant, everything=False).lines, Guards.of(plant, everything=True).batteries)
-    )
-    angles = [0, *(cp.Variable(plant.price.shape) for _ in grid.buses[1:])]
-    net = [cp.Constant(0) for _ in grid.buses]
-    for section in ON_THE_NETWORK:
-        for bus, block in zip(plant.buses[section], model.assets[section], strict=True):
-            net[bus] += block.injection
-    constraints = list(model.constraints.values())
-    for (one, other), x_ohm, max_mw in zip(grid.ends, grid.x_ohm, grid.max_mw, strict=True):
-        flow = (angles[one] - angles[other]) * (grid.x_ohm.mean() / x_ohm)
-        net[one], net[other] = net[one] - flow, net[other] + flow
-        constraints += [flow <= max_mw, flow >= -max_mw]
-    outcome = optimise(cp.Maximize(model.objective), [*constraints, *(mw == 0 for mw in net[1:])], options)
-    return plant.unit * outcome.value if outcome.status == "optimal" and outcome.value else None
+    options = SolveOptions.starting_now(gap=GAP, time_limit=cap_s)
+    layout = gather_plant(case).model(compact=True).layout
+    program = Program.whole(layout, "explicit")
+    outcome = optimise(cp.Maximize(program.objective(None)[0]), program.constraints.values(), options)
+    return layout.money_unit * outcome.value if outcome.status == "optimal" and outcome.value else None
 
 
 def ten_times_the_scenarios(case: flexbook.Case, cap_s: float) -> float | None:

@@ -14,6 +14,11 @@ Case:
   renewables: Wind and sun.
   batteries: Storage.
   generators: Units that burn fuel.
+  deferrable_loads: Loads that need some energy within a window.
+  hvac_aggregators: Fleets of air conditioners.
+  ev_aggregators: Fleets of electric vehicles.
+  outdoor_temperature: In °C; required with HVACs.
+  risk: Weighs the worst outcomes.
 FileSeries: &file
   file: A CSV, Excel or zip file, from the case file's folder.
   column: The column of values; not needed if there is only one.
@@ -113,7 +118,7 @@ CostBlock: {mw: The block's width., price: For each MWh.}
 EconomicBiddingCase:
   contracts: Terms for ranges of the source's customers.
   battery_model: An exact battery never charges and discharges in one step.
-economic_bidding.Market:
+PriceBand:
   min_price: The lowest price expected in each step.
   max_price: The highest price expected in each step.
   falling_bid: Buys no more at the high price than at the low one.
@@ -123,18 +128,18 @@ Contract:
   battery: One for each of those customers.
 
 VppBiddingCase:
-  risk: Weighs the worst outcomes.
   value_analysis: Adds the values of the stochastic solution and of perfect information.
   customers: Retail customers with price-quota curves.
   dr_providers: Sellers of demand response, outside the network.
-vpp_bidding.Market:
+BiddingMarket:
   imbalance_spread: Surplus and shortage are priced this share below and above the day-ahead price.
   surplus_price: With shortage_price, in place of the spread.
   shortage_price: Never below surplus_price.
-  dr_pool_price: What price_ratio multiplies; left out, the day-ahead price.
   day_ahead_max_mw: The highest bid.
   sales_max_mw: Limits bid + surplus - shortage in every scenario.
-Tree:
+PoolMarket:
+  dr_pool_price: What price_ratio multiplies; left out, the day-ahead price.
+TreeTerms:
   nodes: A label for each scenario; left out, each is its own node.
   draws: Prices drawn, then outcomes drawn under each.
   keep: How many of each are kept.
@@ -158,9 +163,8 @@ DrBlock:
   price: In place of price_ratio.
 
 RobustBiddingCase:
-  deferrable_loads: Loads that need some energy within a window.
   uncertainty: What the adversary may do.
-robust_bidding.Market:
+PurchaseMarket:
   real_time_price: Per MWh; may be negative.
   real_time_min_mw: The least bought in real time; negative allows selling.
   real_time_max_mw: The most bought in real time.
@@ -177,9 +181,9 @@ Uncertainty:
 DynamicPricingCase:
   tariff: A flat tariff charges the aggregators the retail price.
   method: Both methods are exact.
-  tie_analysis: Adds the profit under hostile tie-breaking.
+  tie_analysis: Adds the profit under pessimistic tie-breaking.
   aggregators: Flexible demand that picks its own schedule.
-dynamic_pricing.Market:
+RetailerMarket:
   retail_price: What loads pay, and the cap on the aggregators' price.
   dr_price_min: The floor on the aggregators' price.
   shedding_cost: For each MWh shed; left out, there is no shedding.
@@ -194,11 +198,8 @@ UtilityBlock: {mw: The block's size., utility: What each MWh is worth to its use
 DlmpSchedulingCase:
   losses: The point at which losses are made linear.
   confidence: A renewable offers only what it has with this probability.
-  outdoor_temperature: In °C; required with HVACs.
   compensators: Sources and sinks of Mvar.
-  hvac_aggregators: Fleets of air conditioners.
-  ev_aggregators: Fleets of electric vehicles.
-dlmp_scheduling.Market: {reactive_price: For the size of the Mvar at the substation.}
+SubstationMarket: {reactive_price: For the size of the Mvar at the substation.}
 Microturbine: {max_mw: The most output., price: For each MWh.}
 Photovoltaic: {mw: The mean forecast., price: For each MWh., forecast_error: "The standard deviation, as a share of mw."}
 Compensator: {min_mvar: Negative absorbs., max_mvar: Positive supplies.}

@@ -1,5 +1,7 @@
 """The errors that a user is meant to read. Anything else that is raised is a bug."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -29,6 +31,17 @@ class InputError(FlexbookError, ValueError):
 
 class BuildError(FlexbookError):
     """A notebook, a page or the scorecard stopped the build. The command line exits with status 1."""
+
+
+@contextmanager
+def within(*key: str | int) -> Iterator[None]:
+    """Put `key` before that of any `InputError` about a part of it."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is not None:
+            raise
+        raise InputError(error.cause, *key, *error.key) from None
 
 
 def suggestion(word: str, choices: list[str]) -> str:

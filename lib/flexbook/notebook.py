@@ -11,11 +11,11 @@ import pandas as pd
 from IPython.display import HTML, display
 
 from flexbook.errors import FlexbookError, InputError
-from flexbook.html_table import NUMBER, html_table
+from flexbook.io.html_table import NUMBER, html_table
 from flexbook.result import Result, what_went_wrong
+from flexbook.runs.sweeps import remembered, sweep
 from flexbook.schema import Case
 from flexbook.solver.options import DEFAULT_SOLVER
-from flexbook.sweeps import remembered, sweep
 
 _HIDDEN = "application/papermill.record/"
 
@@ -91,7 +91,7 @@ def read_own_prices(file: str, column: str, where: str, date: str, timezone: str
     """
     if not file:
         return None
-    from flexbook.series.frames import read_series
+    from flexbook.io.series.frames import read_series
 
     filters = [part.partition("=") for part in where.split(";") if part.strip()]
     if not all(equals for _, equals, _ in filters):

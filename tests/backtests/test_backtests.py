@@ -7,9 +7,9 @@ import yaml
 from typer.testing import CliRunner
 
 import flexbook
-from flexbook.backtests.days import Days
 from flexbook.bundled import DATA
 from flexbook.cli import app
+from flexbook.runs.backtests.days import Days
 from flexbook.scenarios import block_bootstrap
 from flexbook.studies import STUDIES
 

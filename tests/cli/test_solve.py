@@ -28,7 +28,8 @@ def test_json_is_all_that_is_printed(tmp_path):
     command = [sys.executable, "-m", "flexbook", "solve", CASES / "unbalanced.yaml", "--json"]
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, check=True)
     result = json.loads(done.stdout)
-    assert (result["format"], result["status"], result["gap"], done.stderr) == (1, "optimal", 0, "")
+    assert (result["format"], result["status"], result["gap"]) == (1, "optimal", 0)
+    assert all(line.startswith("solving, ") for line in done.stderr.splitlines())  # progress, if it is slow
     assert {len(values) for values in result["series"].values()} == {4}
     assert set(result["checks"][0]) == {"name", "passed", "error"}
 

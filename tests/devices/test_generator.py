@@ -6,7 +6,7 @@ import pytest
 
 from flexbook import InputError
 from flexbook.devices import generators
-from flexbook.devices.audit import generator_cost, generator_excess
+from flexbook.devices.audit import generator_costs, generator_excess
 from flexbook.schema import Generator
 from flexbook.solver import SolveOptions, optimise
 
@@ -55,7 +55,7 @@ def test_commitment_against_every_pattern(seed):
             on = np.array([pattern])
             mw = on * np.where(prices > 50, 3.0, 1.0)
             if max(over.max() for over in generator_excess([spec], mw, on).values()) <= 0:
-                profits.append(0.5 * prices @ mw[0] - generator_cost([spec], mw, on, 0.5))
+                profits.append(0.5 * prices @ mw[0] - generator_costs([spec], mw, on, 0.5)[0])
         expected += max(profits)
     assert best(specs, prices, 0.5)[0] == pytest.approx(expected)
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from flexbook import FlexbookError
-from flexbook.network import DistFlow, build_grid, opendss_power_flow
+from flexbook.network import LinDistFlow, build_grid, opendss_power_flow
 from flexbook.schema import Network
 from helpers import CIRCUIT, FIXTURES, TRUNK, dss_grid, full_load_flow, own_loads
 
@@ -32,7 +32,7 @@ def reference(grid, column):
 
 def model_voltage(grid):
     """From the equations that the optimiser sees."""
-    return np.sqrt(DistFlow(grid).state(grid.demand(*own_loads(grid)))[-len(grid.tree.nodes) :])
+    return np.sqrt(LinDistFlow(grid).state(grid.demand(*own_loads(grid)))[-len(grid.tree.nodes) :])
 
 
 def ieee123(taps):

@@ -15,7 +15,7 @@ def test_ring_and_parallel_lines_by_hand():
     # The direct pair has a reactance of 1 and the way round 2, so they carry two thirds and one third.
     drawn = np.array([[0], [0], [-3]])
     assert grid.flows(drawn)[:, 0] == pytest.approx([-1, 1, 1, 1])
-    assert grid.shift_factors @ drawn[:, 0] == pytest.approx([-1, 1, 1, 1])
+    assert grid.ptdf @ drawn[:, 0] == pytest.approx([-1, 1, 1, 1])
 
 
 def test_ieee6_has_the_published_flows_and_ratings():
@@ -26,7 +26,7 @@ def test_ieee6_has_the_published_flows_and_ratings():
     assert [flows[name] for name in ("1-2", "1-4", "1-5", "3-6")] == pytest.approx(
         [25.3, 41.6, 33.1, 44.9], abs=0.06
     )
-    assert grid.shift_factors @ injection == pytest.approx(grid.flows(injection))
+    assert grid.ptdf @ injection == pytest.approx(grid.flows(injection))
     assert list(grid.max_mw[:2]) == [15, 60]
 
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from flexbook import InputError, plots
-from flexbook.network import DistFlow, build_grid, draw_feeder, linear_power_flow, network_limits
+from flexbook.network import LinDistFlow, build_grid, draw_feeder, linear_power_flow, network_limits
 from flexbook.schema import Network
 from flexbook.schema.feeder import Site
 from flexbook.solver import optimise
@@ -41,7 +41,7 @@ def test_equations_sensitivities_and_sweep_agree(seed):
     taps = {name: random.uniform(0.95, 1.05) for name in ("reg1a", "reg4b")}
     balanced = Network(root=0, base_kv=12, lines=random_lines(random, 12))
     grid = build_grid(balanced if seed % 2 else Network(source="ieee123", taps=taps))
-    flow, size = DistFlow(grid), len(grid.tree.nodes)
+    flow, size = LinDistFlow(grid), len(grid.tree.nodes)
     demand = random.uniform(-0.01, 0.02, (size, 2)) + 1j * random.uniform(-0.01, 0.01, (size, 2))
     swept = linear_power_flow(grid, demand)
     expected = np.vstack([swept.mva.real, swept.mva.imag, swept.voltage_squared])
@@ -54,7 +54,7 @@ def test_equations_sensitivities_and_sweep_agree(seed):
 
 def test_sensitivity_is_the_change_in_a_limit():
     grid = build_grid(Network(source="ieee123", voltage={"min": 0.9}, max_mva_per_phase={"L115": 1}))
-    flow, rows = DistFlow(grid), network_limits(grid).matrix
+    flow, rows = LinDistFlow(grid), network_limits(grid).matrix
     placement = grid.placement([Site("65", ("ca",)), grid.site("114"), grid.site("47")])
     change = flow.state(placement.toarray()) - flow.state(np.zeros(placement.shape))
     assert flow.sensitivity(rows, placement) == pytest.approx(rows @ change)
@@ -77,7 +77,7 @@ def test_rating_is_reached_where_geometry_says(limits, hexagon, direction, reach
     rows = network_limits(grid)
     for factor, broken in ((0.9999, False), (1.0001, True)):
         demand = np.array([[0], [factor * reach * direction]], dtype=complex)
-        assert (rows.matrix @ DistFlow(grid).state(demand)[:, 0] > rows.bound).any() == broken
+        assert (rows.matrix @ LinDistFlow(grid).state(demand)[:, 0] > rows.bound).any() == broken
         assert (linear_power_flow(grid, demand).rating_excess() > 0) == broken
 
 

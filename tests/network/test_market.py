@@ -7,7 +7,7 @@ from flexbook.errors import FlexbookError
 from flexbook.network import DistributionMarket, Sensitivity, ac_power_flow, build_grid
 from flexbook.network.build import source_loads
 from flexbook.schema import Microturbine, Network, Photovoltaic
-from flexbook.studies.dlmp_scheduling.system import gather_system
+from flexbook.studies.dlmp_scheduling.formulation import gather_system
 
 LINE = {"from": "a", "to": "b", "r_ohm": 5, "x_ohm": 0}
 GRID = build_grid(Network(root="a", base_kv=10, lines=[LINE], voltage={"min": 0.95}))
@@ -56,7 +56,9 @@ def test_ac_flow_gives_the_known_33_bus_solution():
     """Baran and Wu's feeder loses 202.7 kW, and its lowest voltage is 0.9131 pu, at bus 18."""
     network = Network(source="ieee33", load_scale=1)
     grid = build_grid(network)
-    demand = grid.demand([load.site for load in grid.feeder.loads], source_loads(grid, network)[:, None])
+    demand = grid.demand(
+        [load.site for load in grid.feeder.loads], source_loads(grid.loads, network)[:, None]
+    )
     flow, linear = ac_power_flow(grid, demand), Sensitivity.of(grid)
     assert (flow.losses[0].real, flow.voltage.min()) == pytest.approx((0.2027, 0.9131), abs=1e-4)
     assert linear.buses[flow.voltage.argmin()] == "18"

@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flexbook import InputError
+from flexbook.io.readers.matlab import run_matlab
 from flexbook.network import build_dc_grid, build_grid
 from flexbook.network.accuracy import full_load_accuracy
-from flexbook.readers.matlab import run_matlab
 from flexbook.schema import DcNetwork, Network
 from helpers import full_load_flow, random_lines
 

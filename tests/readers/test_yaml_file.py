@@ -2,7 +2,7 @@ import pytest
 
 import flexbook
 from flexbook import InputError
-from flexbook.readers.yaml_file import read_yaml
+from flexbook.io.readers.yaml_file import read_yaml
 
 TEXT = """# prix en €
 study: economic-bidding

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from flexbook import InputError
-from flexbook.reformulations import BudgetSet, Recourse, adversary, solve_robust, worst_case
+from flexbook.reformulations import BudgetSet, Recourse, solve_robust, worst_case
 from flexbook.reformulations.conflict import irreducible
+from flexbook.reformulations.robust import adversary
 from flexbook.solver import SolveOptions, optimise
 
 TIGHT = SolveOptions(gap=1e-7)

@@ -102,9 +102,9 @@ def test_every_bound_must_be_given():
 
 
 def test_what_a_follower_cannot_be():
-    x, y, positive = cp.Variable(), cp.Variable(), cp.Variable(nonneg=True)
+    x, y, switch = cp.Variable(), cp.Variable(), cp.Variable(boolean=True)
     for arguments, keys, message in [
-        (([positive], positive, {"cap": positive <= 1}), {}, "must be plain"),
+        (([switch], switch, {"cap": switch <= 1}), {}, "must be a linear program"),
         ((y, y, {"cap": y <= 1}), {}, "variables: must be a list"),
         (([y], cp.Minimize(y), {"cap": y <= 1}), {}, "not an objective"),
         (([y], y, [y <= 1]), {}, "constraints: must be a dict"),

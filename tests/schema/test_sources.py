@@ -6,8 +6,8 @@ import pytest
 
 import flexbook
 from flexbook.bundled import DATA
-from flexbook.case_schema import case_schema
-from flexbook.readers.yaml_file import read_yaml
+from flexbook.io.readers.yaml_file import read_yaml
+from flexbook.studies.json_schema import case_schema
 
 CASE = """study: dynamic-pricing
 steps: 24

@@ -9,7 +9,7 @@ from flexbook.scorecard.drift import drift
 from flexbook.scorecard.html import scorecard_html
 from flexbook.scorecard.published import Printed, printed_results
 from flexbook.scorecard.rows import Row, read_rows, write_rows
-from flexbook.studies import STUDIES
+from flexbook.studies.registry import PAPERS
 
 ROW = Row("study", "Table 1", "a", "b", "100", 100.0, "fitted", "matches")
 
@@ -80,7 +80,7 @@ def test_rows_survive_their_file_and_stay_text_in_html(tmp_path):
         read_rows(file)
 
 
-@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize("study", PAPERS)
 def test_baseline_has_every_printed_result(study):
     rows = [row for row in read_rows(DATA / "scorecard.csv") if row.study == study and row.published]
     assert [row.key[1:] for row in rows] == list(printed_results(study))

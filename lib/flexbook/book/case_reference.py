@@ -10,9 +10,10 @@ _SHARED = {"FileSeries": "A series from a file", "Backtest": "The backtest secti
 
 
 def case_reference() -> str:
-    from flexbook.case_schema import case_schema  # loads every study
+    from flexbook.studies.json_schema import case_schema  # loads every study
+    from flexbook.studies.registry import STUDIES
 
-    schema = case_schema()
+    schema = case_schema(*STUDIES)
     sections = schema["$defs"]
     tops = {each["if"]["properties"]["study"]["const"]: _name(each["then"]) for each in schema["allOf"]}
     parts = []

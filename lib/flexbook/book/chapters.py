@@ -9,8 +9,8 @@ from typing import Any
 import nbformat
 
 from flexbook.errors import BuildError, InputError, suggestion
-from flexbook.readers.yaml_file import parse_value
-from flexbook.text import read_text
+from flexbook.io.readers.yaml_file import parse_value
+from flexbook.io.text import read_text
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,10 @@ import nbformat
 from flexbook.book.case_reference import case_reference
 from flexbook.book.chapters import Chapter
 from flexbook.book.scoring import rows_of, scorecard_outputs
+from flexbook.io.text import read_text
 from flexbook.scorecard.html import scorecard_html
 from flexbook.scorecard.overview import CHART_ALT, CHART_CAPTION, chart_png, headline
 from flexbook.scorecard.rows import Row
-from flexbook.text import read_text
 
 SCORECARD_PAGE, SCORECARD_MARK = "chapters/scorecard.md", "<!-- scorecard -->"
 

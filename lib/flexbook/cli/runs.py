@@ -63,8 +63,8 @@ def backtest(
     """Run a case on every day of a period, beside its baselines, and write FOLDER/summary.csv."""
     with errors_as_messages(), watched("backtesting", RESUME):
         from flexbook import backtests
-        from flexbook.backtests.loading import parse_backtest_file
-        from flexbook.series.request import checked_date
+        from flexbook.io.series.request import checked_date
+        from flexbook.runs.backtests.loading import parse_backtest_file
 
         first, last = checked_date(start, "--from"), checked_date(end, "--to")
         options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "solver": solver, "every": every}
@@ -82,7 +82,7 @@ def backtest(
 
 
 def _values(key: str, text: str) -> list[Any]:
-    from flexbook.readers.yaml_file import parse_value
+    from flexbook.io.readers.yaml_file import parse_value
 
     if not isinstance(values := parse_value(f"[{text}]"), list):
         raise InputError(f"'{text}' is not a list of values with commas between them", "--set", key)

@@ -10,7 +10,7 @@ from flexbook.cli.shared import AsJson, errors_as_messages, pairs
 from flexbook.errors import InputError
 
 if TYPE_CHECKING:
-    from flexbook.series.reading import Reading
+    from flexbook.io.series.reading import Reading
 
 MOST_VALUES_SHOWN, MOST_STEPS_SHOWN = 12, 100
 
@@ -31,9 +31,9 @@ def series(
     as_json: AsJson = False,
 ) -> None:
     """Show what a case would read from a file. Without --column, list what the file holds."""
-    from flexbook.series.column import Column
-    from flexbook.series.overview import overview
-    from flexbook.series.request import Request
+    from flexbook.io.series.column import Column
+    from flexbook.io.series.overview import overview
+    from flexbook.io.series.request import Request
 
     keys = {"file": file, "column": column, "date": date, "timezone": timezone}
     keys |= {"date_order": date_order, "decimal": decimal, "stamps": stamps}
@@ -62,7 +62,7 @@ def series(
 
 
 def _values(reading: "Reading") -> str:
-    from flexbook.series.dates import clock_text
+    from flexbook.io.series.dates import clock_text
 
     values = reading.values
     length = "" if reading.step_hours is None else f" of {reading.step_hours:g} h"

@@ -8,8 +8,8 @@ import typer
 
 from flexbook.bundled import DATA
 from flexbook.cli.shared import errors_as_messages
-from flexbook.errors import FlexbookError, InputError, suggestion
-from flexbook.writing import write_together
+from flexbook.errors import FlexbookError, InputError
+from flexbook.io.writing import write_together
 
 CASE, DAY = "case.yaml", "day.csv"
 
@@ -19,11 +19,8 @@ def init(
     folder: Annotated[Path, typer.Argument(help="Made if need be.")] = Path(),
 ) -> None:
     """Write a small commented case, and the CSV file that it reads. Nothing is overwritten."""
-    starters = DATA / "starters"
     with errors_as_messages():
-        if study not in (names := sorted(file.stem for file in starters.glob("*.yaml"))):
-            raise InputError(f"unknown study '{study}'; {suggestion(study, names)}")
-        files = {DAY: (starters / DAY).read_bytes(), CASE: (starters / f"{study}.yaml").read_bytes()}
+        files = {DAY: (DATA / "starters" / DAY).read_bytes(), CASE: _starter(study)}
         for name in reversed(files):
             if (folder / name).exists() or (folder / name).is_symlink():
                 raise InputError(
@@ -33,12 +30,23 @@ def init(
     typer.echo(f"wrote {folder / CASE} and {folder / DAY}; next: flexbook solve {folder / CASE} --out result")
 
 
+def _starter(study: str) -> bytes:
+    for file in (DATA / "starters").glob("*.yaml"):
+        if file.stem == study:
+            return file.read_bytes()
+    from flexbook.studies.registry import study_module
+
+    if not isinstance(text := getattr(study_module(study), "STARTER", None), str):
+        raise InputError(f"{study} has no STARTER, the text of a case to start from")
+    return text.encode()
+
+
 def schema(study: Annotated[str | None, typer.Argument(help="By default, all of them.")] = None) -> None:
     """Print the JSON Schema of a case file, for editors."""
-    from flexbook.case_schema import case_schema
+    from flexbook.studies.json_schema import case_schema
 
     with errors_as_messages():
-        typer.echo(json.dumps(case_schema(study), indent=1))
+        typer.echo(json.dumps(case_schema(*filter(None, [study])), indent=1))
 
 
 def network(source: Annotated[str, typer.Argument(help="A bundled network, or a .m or .dss file.")]) -> None:

@@ -6,7 +6,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from flexbook.html_table import number_text
+from flexbook.io.html_table import number_text
 
 if TYPE_CHECKING:
     from flexbook.result import Result

@@ -4,11 +4,12 @@ Each function returns, for every limit by name, how far each device (row) is ove
 (column); a value of zero or less is within the limit. None shares code with the constraints.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from flexbook.schema import Aggregator, Curtailment, DeferrableLoad, Generator, Storage, per_step
+from flexbook.schema.contracts import DrOffer
 
 
 def _of(specs: Sequence[Storage], key: str) -> np.ndarray:
@@ -45,6 +46,23 @@ def battery_excess(
         "charge_mw": np.maximum(charge - charge_mw, -charge),
         "discharge_mw": np.maximum(discharge - discharge_mw * (1 - charging_share), -discharge),
     }
+
+
+def battery_throughput(specs: Sequence[Storage], charge: np.ndarray, discharge: np.ndarray) -> np.ndarray:
+    """MW into and out of each battery's cells."""
+    return _of(specs, "charge_efficiency") * charge + discharge / _of(specs, "discharge_efficiency")
+
+
+def reachable_energy(spec: Storage, steps: int, hours: float) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most MWh that a battery can hold after each step. They cross if it is stuck."""
+    low = high = spec.soc_start * spec.mwh
+    reach = []
+    for _ in range(steps):
+        low = (1 - spec.self_discharge) * low - hours * spec.discharge_mw / spec.discharge_efficiency
+        high = (1 - spec.self_discharge) * high + hours * spec.charge_mw * spec.charge_efficiency
+        low, high = max(low, spec.soc_min * spec.mwh), min(high, spec.soc_max * spec.mwh)
+        reach.append((low, high))
+    return np.array(reach)[:, 0], np.array(reach)[:, 1]
 
 
 def curtailment_excess(
@@ -111,14 +129,36 @@ def generator_excess(specs: Sequence[Generator], output: np.ndarray, on: np.ndar
     return over
 
 
-def generator_cost(specs: Sequence[Generator], output: np.ndarray, on: np.ndarray, hours: float) -> float:
-    total = 0.0
-    for spec, mw, state in zip(specs, output, on, strict=True):
+def generator_costs(
+    specs: Sequence[Generator], output: np.ndarray, on: np.ndarray, hours: float
+) -> np.ndarray:
+    totals = np.zeros(len(specs))
+    for row, (spec, mw, state) in enumerate(zip(specs, output, on, strict=True)):
         switches = np.diff(state, prepend=spec.start_mw > 0)
-        total += spec.start_cost * (switches > 0).sum() + spec.stop_cost * (switches < 0).sum()
-        total += hours * spec.running_cost * state.sum()
+        totals[row] += spec.start_cost * (switches > 0).sum() + spec.stop_cost * (switches < 0).sum()
+        totals[row] += hours * spec.running_cost * state.sum()
         left = mw - spec.min_mw * state
         for size, price in spec.cost_blocks:
-            total += hours * price * left.clip(0, size).sum()
+            totals[row] += hours * price * left.clip(0, size).sum()
             left = left - size
-    return float(total)
+    return totals
+
+
+def offer_excess(
+    offer: DrOffer, capacity_mw: np.ndarray, bought: Mapping[str, np.ndarray]
+) -> dict[str, np.ndarray]:
+    over = {"DR capacity": sum(bought.values()) - capacity_mw}
+    for name, mw in bought.items():
+        over[f"size of {name}"] = np.maximum(mw - offer.contracts[name].share * capacity_mw, -mw)
+    return over
+
+
+def offer_payments(
+    offer: DrOffer, pool_price: np.ndarray, bought: Mapping[str, np.ndarray], hours: float
+) -> np.ndarray:
+    totals = np.zeros(len(pool_price))
+    for name, mw in bought.items():
+        block = offer.contracts[name]
+        price = np.asarray(block.price) if block.price_ratio is None else block.price_ratio * pool_price
+        totals += hours * (price * mw).sum(axis=1)
+    return totals

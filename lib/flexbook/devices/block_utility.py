@@ -1,9 +1,15 @@
 """An aggregator of flexible loads, after (23)-(32) of Nguyen, Nguyen and Le (2016)."""
 
+from dataclasses import replace
+
 import cvxpy as cp
 import numpy as np
+import scipy.sparse as sp
 
-from flexbook.block import Block
+from flexbook.component.audit import Audit
+from flexbook.component.bank import Bank, Values
+from flexbook.component.block import Block
+from flexbook.devices.audit import aggregator_excess, aggregator_utility
 from flexbook.schema import Aggregator, per_step
 
 
@@ -15,20 +21,59 @@ def block_table(spec: Aggregator, steps: int) -> tuple[np.ndarray, np.ndarray]:
 
 def aggregator(spec: Aggregator, steps: int, step_hours: float) -> Block:
     """One aggregator. Its cost is minus its utility. Every limit is named, so it can be a follower."""
-    size, utility = block_table(spec, steps)
+    block = _aggregator(spec, (steps,), step_hours)
+    return replace(block, injection=cp.reshape(block.injection, (1, steps), order="F"))
+
+
+def _aggregator(spec: Aggregator, shape: tuple[int, ...], step_hours: float) -> Block:
+    """The load has this `shape`: steps, or scenarios by steps. Its blocks are stacked by scenario."""
+    steps, count = shape[-1], len(spec.blocks)
+    scenarios = shape[0] if len(shape) == 2 else 1
+    size, utility = (np.tile(table, (scenarios, 1)) for table in block_table(spec, steps))
     taken = cp.Variable(size.shape)
-    load = cp.sum(taken, axis=0)
+    adding = (
+        sp.kron(sp.eye_array(scenarios), np.ones((1, count)), "csr") if len(shape) == 2 else np.ones(count)
+    )
+    load = adding @ taken
     constraints = {"block size": taken <= size, "block floor": taken >= 0}
     if spec.min_mwh > 0:
-        constraints["min_mwh"] = step_hours * cp.sum(load) >= spec.min_mwh
+        constraints["min_mwh"] = step_hours * load @ np.ones(steps) >= spec.min_mwh
     if np.any(spec.min_mw):
-        constraints["min_mw"] = load >= per_step(spec.min_mw, steps)
-    rise = cp.diff(cp.hstack([np.array([spec.start_mw]), load]))
+        constraints["min_mw"] = load >= np.broadcast_to(spec.min_mw, shape)
+    before_step_1 = np.broadcast_to(spec.start_mw * np.eye(1, steps)[0], shape)
+    rise = load - load @ sp.eye_array(steps, k=1) - before_step_1
     if spec.ramp_up_mw is not None:
         constraints["ramp_up_mw"] = rise <= spec.ramp_up_mw
     if spec.ramp_down_mw is not None:
         constraints["ramp_down_mw"] = -rise <= spec.ramp_down_mw
-    cost = -step_hours * cp.sum(cp.multiply(utility, taken))
-    return Block(
-        {"blocks_mw": taken, "mw": load}, constraints, -cp.reshape(load, (1, steps), order="F"), cost
-    )
+    cost = -step_hours * adding @ cp.sum(cp.multiply(utility, taken), axis=1)
+    of_blocks = (np.arange(scenarios).repeat(count)[:, None], np.arange(steps))
+    places = {"block size": of_blocks, "block floor": of_blocks}
+    return Block({"blocks_mw": taken, "mw": load}, constraints, -load, cost, places=places)
+
+
+class Aggregators(Bank[Aggregator]):
+    """Its cost is minus its utility, so a model that is not its leader maximises welfare."""
+
+    kind, noun, batched, consumer = "aggregators", "aggregator", False, True
+    honours = tuple(Aggregator.model_fields)
+    words = {"block size": "blocks", "block floor": ""}
+
+    def build(self) -> Block:
+        return _aggregator(self.specs[0], self.shape, self.hours)
+
+    def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
+        most = block_table(self.specs[0], self.horizon.steps)[0].sum(axis=0)
+        return -self.horizon.series(most), np.zeros(self.shape)
+
+    def audit(self, values: Values) -> Audit:
+        specs, mw = self.by_row, values["mw"]
+        utility = aggregator_utility(specs, mw, self.hours)
+        return Audit(aggregator_excess(specs, mw, self.hours), -mw, -utility, columns={"mw": mw})
+
+    def impossible(self, member: int) -> str:
+        spec = self.specs[member]
+        most_mwh = self.hours * block_table(spec, self.horizon.steps)[0].sum()
+        if spec.min_mwh <= most_mwh:
+            return ""
+        return f"has a min_mwh of {spec.min_mwh:g}, but its blocks hold only {most_mwh:g} MWh"

@@ -1,12 +1,16 @@
 """Loads that may be cut, after (16) and (17) of Ostadijafari, Jha and Dubey (2020)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import cvxpy as cp
 import numpy as np
 
-from flexbook.block import Block
-from flexbook.schema import Curtailment, per_step
+from flexbook.component.audit import Audit
+from flexbook.component.bank import Bank, Values
+from flexbook.component.block import Block
+from flexbook.devices.audit import curtailment_excess
+from flexbook.schema import CurtailableLoad, Curtailment, per_step
 
 
 def curtailable_loads(specs: Sequence[Curtailment], load_mw: np.ndarray, step_hours: float) -> Block:
@@ -21,4 +25,29 @@ def curtailable_loads(specs: Sequence[Curtailment], load_mw: np.ndarray, step_ho
         constraints["energy limit"] = step_hours * cp.sum(cut, axis=1)[list(budgets)] <= list(
             budgets.values()
         )
-    return Block({"cut_mw": cut}, constraints, injection=cut)
+    return Block({"cut_mw": cut}, constraints, injection=cut, places={"energy limit": (list(budgets), -1)})
+
+
+class CurtailableLoads(Bank[CurtailableLoad]):
+    """A cut moves no Mvar."""
+
+    kind, noun, consumer = "curtailable_loads", "curtailment", True
+    honours = tuple(CurtailableLoad.model_fields)
+    words = {"step limit": "curtail.max_mw", "energy limit": "curtail.max_mwh"}
+
+    def build(self) -> Block:
+        load_mw = self.series("mw")
+        cuts = curtailable_loads([spec.curtail for spec in self.by_row], load_mw, self.hours)
+        cost = self.paid(self.series("incentive"), cuts.injection)
+        return replace(
+            cuts, injection=cuts.injection - load_mw, cost=cost, mvar=cp.Constant(-self.series("mvar"))
+        )
+
+    def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
+        return -self.series("mw"), -self.series("mw").clip(max=0)
+
+    def audit(self, values: Values) -> Audit:
+        cut, load_mw = values["cut_mw"], self.series("mw")
+        excess = curtailment_excess([spec.curtail for spec in self.by_row], cut, load_mw, self.hours)
+        cost = self.hours * (self.series("incentive") * cut).sum(axis=1)
+        return Audit(excess, cut - load_mw, cost, -self.series("mvar"), {"mw": load_mw - cut, "cut_mw": cut})

@@ -5,8 +5,13 @@ from collections.abc import Sequence
 import cvxpy as cp
 import numpy as np
 
-from flexbook.block import Block
+from flexbook.component.audit import Audit
+from flexbook.component.bank import Bank, Values
+from flexbook.component.block import Block
+from flexbook.component.horizon import Horizon
+from flexbook.devices.audit import deferrable_excess
 from flexbook.schema import DeferrableLoad, per_step
+from flexbook.schema.values import mvar_per_mw, require_within
 
 
 def most_mw(specs: Sequence[DeferrableLoad], steps: int) -> np.ndarray:
@@ -27,4 +32,38 @@ def deferrable_loads(specs: Sequence[DeferrableLoad], steps: int, step_hours: fl
     constraints = {"energy": step_hours * cp.sum(drawn, axis=1) == [spec.mwh for spec in specs]}
     if (limited := np.isfinite(most)).any():
         constraints["window and power limit"] = drawn[limited] <= most[limited]
-    return Block({"mw": drawn}, constraints, injection=-drawn)
+    rows, limited_steps = np.nonzero(limited)
+    places = {"energy": (np.arange(len(specs)), -1), "window and power limit": (rows, limited_steps)}
+    return Block({"mw": drawn}, constraints, injection=-drawn, places=places)
+
+
+class DeferrableLoads(Bank[DeferrableLoad]):
+    kind, noun, consumer = "deferrable_loads", "deferrable load", True
+    honours = tuple(DeferrableLoad.model_fields)
+    words = {"energy": "mwh", "window and power limit": "window and max_mw"}
+
+    @classmethod
+    def validate(cls, spec: DeferrableLoad, horizon: Horizon) -> None:
+        require_within(spec.window, horizon.steps, "window")
+
+    def build(self) -> Block:
+        return deferrable_loads(self.by_row, self.horizon.steps, self.hours)
+
+    @property
+    def mvar_per_mw(self) -> np.ndarray:
+        return np.array([mvar_per_mw(spec.power_factor) for spec in self.specs])
+
+    def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
+        most = np.minimum(most_mw(self.by_row, self.horizon.steps), self.series("mwh") / self.hours)
+        return -most, np.zeros(self.shape)
+
+    def audit(self, values: Values) -> Audit:
+        mw = values["mw"]
+        return Audit(deferrable_excess(self.by_row, mw, self.hours), -mw, columns={"mw": mw})
+
+    def impossible(self, member: int) -> str:
+        spec = self.specs[member]
+        reach_mwh = self.hours * most_mw([spec], self.horizon.steps).sum()
+        if reach_mwh >= spec.mwh:
+            return ""
+        return f"needs {spec.mwh:g} MWh, but its window and max_mw allow only {reach_mwh:g}"

@@ -4,13 +4,24 @@ A purchase has one variable for each node, so it cannot differ between the node'
 numbers each scenario's node from 0. Arrays are scenarios by steps, and costs have one entry a scenario.
 """
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
 import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from flexbook.block import Block
+from flexbook.component.audit import Audit
+from flexbook.component.bank import Bank, Values
+from flexbook.component.block import Block
+from flexbook.component.horizon import Horizon
+from flexbook.devices.audit import offer_excess, offer_payments
+from flexbook.errors import InputError
 from flexbook.schema import per_step
-from flexbook.schema.contracts import DrOffer, DrProvider
+from flexbook.schema.contracts import DrOffer, DrProvider, QuotaCustomer
+
+Seller = TypeVar("Seller", bound=DrProvider | QuotaCustomer)
 
 
 def contract_prices(offer: DrOffer, pool_price: np.ndarray) -> dict[str, np.ndarray]:
@@ -52,3 +63,53 @@ def dr_purchases(
     if used.any() and sum(block.share for block in offer.contracts.values()) > 1:
         constraints["DR capacity"] = cp.vec(total, order="C")[used] <= capacity[used]
     return Block(variables, constraints, total[nodes], cost)
+
+
+class DrSeller(Bank[Seller]):
+    """What providers and customers share. Each contract of the offer is a variable under its own name."""
+
+    batched = False
+
+    def __init__(self, specs: Sequence[Seller], horizon: Horizon, offer: DrOffer) -> None:
+        super().__init__(specs, horizon)
+        self.offer, self.by_node = offer, tuple(offer.contracts)
+
+    @property
+    def pool_price(self) -> np.ndarray:
+        if self.horizon.pool_price is not None:
+            return self.horizon.pool_price
+        if any(block.price_ratio is not None for block in self.offer.blocks):
+            raise InputError("multiplies the price of a wholesale market, so add one first", "price_ratio")
+        return np.zeros(self.shape)
+
+    def bought(self, values: Values) -> dict[str, np.ndarray]:
+        return {name: values[name] for name in self.offer.contracts if name in values}
+
+    def tie_cost(self, block: Block) -> cp.Expression | None:
+        bought = [block.variables[name] for name in self.offer.contracts if name in block.variables]
+        return sum(bought) if bought else None
+
+    def cautions(self) -> Iterator[str]:
+        if (total := sum(block.share for block in self.offer.blocks)) > 1 + 1e-9:
+            name = self.specs[0].name
+            yield f"the DR shares of '{name}' add up to {total:g}; they are widths, not running totals"
+
+
+class DrProviders(DrSeller[DrProvider]):
+    kind, noun, on_network = "dr_providers", "DR offer", False
+    honours = tuple(DrProvider.model_fields)
+
+    def __init__(self, specs: Sequence[DrProvider], horizon: Horizon) -> None:
+        super().__init__(specs, horizon, specs[0])
+
+    def build(self) -> Block:
+        block = dr_provider(self.specs[0], self.pool_price, self.horizon.nodes, self.hours)
+        return replace(block, variables=block.variables | {"mw": block.injection})
+
+    def audit(self, values: Values) -> Audit:
+        bought = self.bought(values)
+        mw = sum(bought.values(), np.zeros(self.shape))
+        cost = offer_payments(self.offer, self.pool_price, bought, self.hours)
+        return Audit(
+            offer_excess(self.offer, self.series("capacity_mw"), bought), mw, cost, columns={"mw": mw}
+        )

@@ -1,12 +1,13 @@
 """Fleets of air conditioners and of cars, each scheduled as one device."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import cvxpy as cp
 import numpy as np
+import scipy.sparse as sp
 
-from flexbook.block import Block
+from flexbook.component.block import Block
 from flexbook.devices.cars import Cars
 from flexbook.devices.houses import Houses
 from flexbook.devices.population import Dispatch
@@ -51,22 +52,27 @@ class HvacFleet:
         return self.rated_mw * (((1 - law.a) * self.start - law.b * self.outdoor) / law.g).clip(0, 1)
 
     def block(self) -> Block:
+        return _one_row(self._block((len(self.outdoor),)))
+
+    def _block(self, shape: tuple[int, ...]) -> Block:
+        """With variables of this `shape`: steps, or scenarios by steps."""
         spec, law, band = self.spec, self.coefficients, self.spec.temperature
-        on, indoor = cp.Variable(len(self.outdoor)), cp.Variable(len(self.outdoor) + 1)
-        soc = (band.max - indoor[1:]) / (band.max - band.min)
+        on, (first, before, indoor) = cp.Variable(shape), _states(shape)
+        soc = (band.max - indoor) / (band.max - band.min)
         constraints = {
-            "start": indoor[0] == self.start,
-            "balance": indoor[1:] == law.a * indoor[:-1] + law.b * self.outdoor + law.g * on,
+            "start": first == self.start,
+            "balance": indoor == law.a * before + law.b * np.broadcast_to(self.outdoor, shape) + law.g * on,
             "soc_min": soc >= spec.soc_min,
             "soc_max": soc <= spec.soc_max,
             "on_min": on >= spec.on_min,
             "on_max": on <= spec.on_max,
         }
-        if spec.on_ramp is not None and on.size > 1:
-            change = cp.hstack([np.zeros(1), cp.diff(on)])  # the first step is free
+        if spec.on_ramp is not None and shape[-1] > 1:
+            later = sp.diags_array(1.0 * (np.arange(shape[-1]) > 0))  # the first step is free
+            change = on @ (later - sp.eye_array(shape[-1], k=1))
             constraints |= {"on_ramp up": change <= spec.on_ramp, "on_ramp down": change >= -spec.on_ramp}
         mw = self.rated_mw * on
-        return Block({"mw": mw, "temperature": indoor[1:]}, constraints, -mw[None, :])
+        return Block({"mw": mw, "temperature": indoor}, constraints, -mw)
 
     def dispatch(self, mw: np.ndarray) -> Dispatch | None:
         return self.houses.dispatch(mw, self.outdoor, self.step_hours) if self.houses else None
@@ -113,22 +119,35 @@ class EvFleet:
         return mw
 
     def block(self) -> Block:
-        spec, steps = self.spec, len(self.driving_mw)
-        mw, stored = cp.Variable(steps), cp.Variable(steps + 1)
-        gain = spec.charge_efficiency * mw - self.driving_mw / spec.discharge_efficiency
+        return _one_row(self._block((len(self.driving_mw),)))
+
+    def _block(self, shape: tuple[int, ...]) -> Block:
+        """With variables of this `shape`: steps, or scenarios by steps."""
+        spec, mw, (first, before, stored) = self.spec, cp.Variable(shape), _states(shape)
+        driven = np.broadcast_to(self.driving_mw / spec.discharge_efficiency, shape)
         constraints = {
-            "start": stored[0] == self.start_mwh,
-            "balance": cp.diff(stored) == self.step_hours * gain,
-            "soc_min": stored[1:] >= spec.soc_min * self.mwh,
-            "soc_max": stored[1:] <= spec.soc_max * self.mwh,
+            "start": first == self.start_mwh,
+            "balance": stored - before == self.step_hours * (spec.charge_efficiency * mw - driven),
+            "soc_min": stored >= spec.soc_min * self.mwh,
+            "soc_max": stored <= spec.soc_max * self.mwh,
             "no discharge": mw >= 0,
             "charge_mw": mw <= self.charge_mw,
-            "end": stored[-1] >= self.start_mwh,
+            "end": stored.T[-1] >= self.start_mwh,
         }
-        return Block({"mw": mw, "mwh": stored[1:]}, constraints, -mw[None, :])
+        return Block({"mw": mw, "mwh": stored}, constraints, -mw)
 
     def dispatch(self, mw: np.ndarray) -> Dispatch | None:
         return self.cars.dispatch(mw, self.step_hours) if self.cars else None
 
 
 Fleet = HvacFleet | EvFleet
+
+
+def _states(shape: tuple[int, ...]) -> tuple[cp.Expression, cp.Expression, cp.Expression]:
+    """A new state variable: before step 1, before each step, and after each step."""
+    state, rows = cp.Variable((*shape[:-1], shape[-1] + 1)), (slice(None),) * (len(shape) - 1)
+    return state[*rows, 0], state[*rows, :-1], state[*rows, 1:]
+
+
+def _one_row(block: Block) -> Block:
+    return replace(block, injection=block.injection[None, :])

@@ -1,29 +1,44 @@
 """Generators that are switched on and off, after (10)-(17) of Nguyen, Nguyen and Le (2016)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from flexbook.block import Block
+from flexbook.component.audit import Audit
+from flexbook.component.bank import Bank, Values
+from flexbook.component.block import Block
+from flexbook.component.horizon import in_every_scenario
+from flexbook.devices.audit import generator_costs, generator_excess
 from flexbook.schema import Generator
 
 
 def generators(specs: Sequence[Generator], steps: int, step_hours: float) -> Block:
     """One or more generators, a row each. Only `on` is binary; starts and stops follow from it."""
-    on, commitment, fixed_cost = _commitment(specs, steps, step_hours)
-    output, dispatch, costs = _dispatch(specs, on, step_hours)
-    return Block(
-        {"generation_mw": output, "on": on}, dispatch | commitment, output, fixed_cost + cp.sum(costs)
-    )
+    block = _units(specs, 1, steps, step_hours)
+    variables = {"generation_mw": block.injection, "on": block.variables["on"]}
+    return replace(block, variables=variables, cost=cp.sum(block.cost))
 
 
 def committed_generator(spec: Generator, scenarios: int, steps: int, step_hours: float) -> Block:
     """A generator with one commitment for all scenarios, and a row of output and a cost for each."""
-    on, commitment, fixed_cost = _commitment([spec], steps, step_hours)
-    output, dispatch, costs = _dispatch([spec] * scenarios, np.ones((scenarios, 1)) @ on, step_hours)
-    return Block({"generation_mw": output, "on": on}, dispatch | commitment, output, fixed_cost + costs)
+    block = _units([spec], scenarios, steps, step_hours)
+    return replace(block, variables={"generation_mw": block.injection, "on": block.variables["on"]})
+
+
+def _units(specs: Sequence[Generator], scenarios: int, steps: int, step_hours: float) -> Block:
+    """The variables have a row a generator. The injection and the cost have one for each in each scenario."""
+    states, commitment, fixed_cost = _commitment(specs, steps, step_hours)
+    by_row = [spec for spec in specs for _ in range(scenarios)]
+    output, dispatch, costs = _dispatch(by_row, in_every_scenario(states["on"], scenarios), step_hours)
+    ramped = [[row] for row, spec in enumerate(by_row) if spec.ramp_mw is not None]
+    owners = [[row] for row, spec in enumerate(by_row) for _ in spec.cost_blocks]
+    rows = {"generator ramp up": ramped, "generator ramp down": ramped, "generator blocks": owners}
+    places = {name: (each, np.arange(steps)) for name, each in rows.items()}
+    cost = in_every_scenario(fixed_cost, scenarios) + costs
+    return Block(states, dispatch | commitment, output, cost, places=places)
 
 
 def _each(specs: Sequence[Generator], key: str, steps: int) -> np.ndarray:
@@ -40,7 +55,7 @@ def _was_on(specs: Sequence[Generator], on: cp.Expression) -> cp.Expression:
 
 def _commitment(
     specs: Sequence[Generator], steps: int, step_hours: float
-) -> tuple[cp.Variable, dict[str, cp.Constraint], cp.Expression]:
+) -> tuple[dict[str, cp.Expression], dict[str, cp.Constraint], cp.Expression]:
     on = cp.Variable((len(specs), steps), boolean=True)
     start, stop = cp.Variable(on.shape, nonneg=True), cp.Variable(on.shape, nonneg=True)
     constraints = {
@@ -50,8 +65,8 @@ def _commitment(
         "min_down_steps": _recent(stop, [spec.min_down_steps for spec in specs]) <= 1 - on,
     }
     paid_for = {"running_cost": step_hours * on, "start_cost": start, "stop_cost": stop}
-    cost = sum(cp.sum(cp.multiply(_each(specs, key, steps), amount)) for key, amount in paid_for.items())
-    return on, constraints, cost
+    cost = sum(cp.multiply(_each(specs, key, steps), amount) for key, amount in paid_for.items())
+    return {"on": on, "start": start, "stop": stop}, constraints, cp.sum(cost, axis=1)
 
 
 def _dispatch(
@@ -79,6 +94,44 @@ def _dispatch(
         constraints,
         step_hours * owns @ sp.diags_array(np.array(prices)) @ cp.sum(above_min, axis=1),
     )
+
+
+class Generators(Bank[Generator]):
+    """The commitment is the same in every scenario, and the output may differ."""
+
+    kind, noun = "generators", "generator"
+    honours = tuple(Generator.model_fields)
+    first_stage = ("on", "start", "stop")
+    words = {
+        "generator output": "min_mw",
+        "generator blocks": "max_mw",
+        "generator ramp up": "ramp_mw",
+        "generator ramp down": "ramp_mw",
+        "starts and stops": "",
+    }
+
+    def build(self) -> Block:
+        block = _units(self.specs, *self.horizon.shape, self.hours)
+        states = {
+            name: in_every_scenario(each, self.horizon.scenarios) for name, each in block.variables.items()
+        }
+        return replace(block, variables={"mw": block.injection, **states})
+
+    def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.zeros(self.shape), self.series("max_mw")
+
+    def audit(self, values: Values) -> Audit:
+        mw, on = values["mw"], values["on"].round() + 0.0
+        cost = generator_costs(self.by_row, mw, on, self.hours)
+        return Audit(generator_excess(self.by_row, mw, on), mw, cost, columns={"mw": mw, "on": on})
+
+    def cautions(self) -> Iterator[str]:
+        for spec in self.specs:
+            if spec.ramp_mw is not None and spec.ramp_mw < spec.min_mw:
+                change = "stop" if spec.start_mw else "start"
+                yield f"generator '{spec.name}' can never {change}, because its ramp_mw is below its min_mw"
+            if spec.min_mw and not spec.running_cost:
+                yield f"generator '{spec.name}' has no running_cost, so its first {spec.min_mw:g} MW are free"
 
 
 def _recent(events: cp.Variable, lengths: list[int]) -> cp.Expression:

@@ -1,12 +1,19 @@
 """Customers with price-quota curves, after (9)-(21) of Nguyen, Le and Wang (2018)."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from flexbook.block import Block
-from flexbook.devices.dr_seller import dr_purchases
-from flexbook.schema.contracts import QuotaCustomer
+from flexbook.component.audit import Audit
+from flexbook.component.bank import Values
+from flexbook.component.block import Block
+from flexbook.component.horizon import Horizon
+from flexbook.devices.audit import offer_excess, offer_payments
+from flexbook.devices.dr_seller import DrSeller, contract_prices, dr_purchases
+from flexbook.schema.contracts import DrOffer, QuotaCustomer
 
 
 def quota_customer(
@@ -61,3 +68,68 @@ def quota_customer(
     }
     lost = (part @ prices)[groups]
     return Block(variables | dr.variables, constraints, injection + dr.injection, cost + dr.cost + lost)
+
+
+class QuotaCustomers(DrSeller[QuotaCustomer]):
+    """Its level is the same in every scenario, and the DR bought from it is the same within a node."""
+
+    kind, noun = "customers", "DR offer"
+    honours = tuple(QuotaCustomer.model_fields)
+    first_stage = ("reached", "level", "share", "price_times_share")
+    words = dict.fromkeys(("price times share", "energy cut", "cut at the chosen level"), "")
+    words |= dict.fromkeys(("some level", "one level", "share taken"), "quota")
+
+    def __init__(
+        self,
+        specs: Sequence[QuotaCustomer],
+        horizon: Horizon,
+        *,
+        risk_neutral: bool = False,
+        shortage_price: np.ndarray | None = None,
+    ) -> None:
+        """Both options make the model smaller, and only a caller who knows the whole model may use them.
+
+        With a `shortage_price`, DR is left out where running short is cheaper. That loses nothing unless a
+        network limit binds, since a shortage breaks no limit on sales.
+        """
+        super().__init__(specs, horizon, specs[0].dr or DrOffer())
+        self._risk_neutral, self._shortage_price = risk_neutral, shortage_price
+
+    def build(self) -> Block:
+        spec, horizon = self.specs[0], self.horizon
+        block = quota_customer(
+            spec,
+            self.pool_price,
+            horizon.nodes,
+            self.hours,
+            probabilities=horizon.probabilities if self._risk_neutral else None,
+            useful=None if self._shortage_price is None else self._cheaper_than(self._shortage_price),
+        )
+        price = np.array([level.price for level in spec.quota]) @ block.variables["level"]
+        named = {"mw": -block.injection, "retail_price": price * np.ones(self.shape)}
+        named["price_times_share"] = block.constraints["price times share"].args[0]
+        return replace(block, variables=block.variables | named)
+
+    def _cheaper_than(self, shortage_price: np.ndarray) -> dict[str, np.ndarray]:
+        """Nodes by steps. Under CVaR the weights are unknown, so a saving in any scenario counts."""
+        horizon, useful = self.horizon, {}
+        for name, price in contract_prices(self.offer, self.pool_price).items():
+            saving = shortage_price - price - self.specs[0].quota[0].price
+            counted = saving if self._risk_neutral else saving.clip(min=0)
+            by_node = np.zeros((horizon.nodes.max() + 1, horizon.steps))
+            np.add.at(by_node, horizon.nodes, horizon.probabilities[:, None] * counted)
+            useful[name] = by_node > 0
+        return useful
+
+    def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
+        return -self.series("mw"), np.zeros(self.shape)
+
+    def audit(self, values: Values) -> Audit:
+        spec, bought = self.specs[0], self.bought(values)
+        level = spec.quota[values["level"].argmax()]
+        wanted, cut = level.share * self.series("mw"), sum(bought.values(), np.zeros(self.shape))
+        excess = offer_excess(self.offer, spec.dr.capacity_share * wanted, bought) if spec.dr else {}
+        sales = self.hours * level.price * (wanted - cut).sum(axis=1)
+        cost = offer_payments(self.offer, self.pool_price, bought, self.hours) - sales
+        columns = {"mw": wanted - cut, "dr_mw": cut, "retail_price": np.full(self.shape, level.price)}
+        return Audit(excess, cut - wanted, cost, columns=columns)

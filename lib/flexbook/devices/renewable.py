@@ -1,12 +1,18 @@
 """Wind and sun."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
 
 import cvxpy as cp
 import numpy as np
 
-from flexbook.block import Block
-from flexbook.schema import PaidRenewable, UncertainRenewable, per_step
+from flexbook.component.audit import Audit
+from flexbook.component.bank import Bank, Values
+from flexbook.component.block import Block
+from flexbook.component.horizon import Horizon
+from flexbook.schema import PaidRenewable, Renewable, UncertainRenewable, per_step
+from flexbook.schema.values import mvar_per_mw, require_at_most
 
 
 def uncertain_renewables(specs: Sequence[UncertainRenewable], steps: int) -> Block:
@@ -24,6 +30,60 @@ def take_or_pay_renewables(specs: Sequence[PaidRenewable], steps: int, step_hour
     """Output that may be curtailed but is paid for in full, after (7) of Nguyen, Nguyen and Le (2016)."""
     available = np.array([per_step(spec.mw, steps) for spec in specs])
     price = np.array([per_step(spec.price, steps) for spec in specs])
-    used = cp.Variable(available.shape, nonneg=True)
-    cost = cp.Constant(step_hours * (price * available).sum())
-    return Block({"renewable_mw": used}, {"available renewables": used <= available}, used, cost)
+    return _curtailable(available, cp.Constant(step_hours * (price * available).sum()))
+
+
+def _curtailable(available_mw: np.ndarray, cost: cp.Expression) -> Block:
+    used = cp.Variable(available_mw.shape, nonneg=True)
+    return Block({"renewable_mw": used}, {"available renewables": used <= available_mw}, used, cost)
+
+
+class Renewables(Bank[Renewable]):
+    """Curtailment is free, and a `price` is paid on all that is available."""
+
+    kind, noun = "renewables", "renewable"
+    honours = tuple(PaidRenewable.model_fields)
+    words = {"available renewables": "mw"}
+
+    def build(self) -> Block:
+        available = self.series("mw")
+        block = _curtailable(available, self.paid(self.series("price"), cp.Constant(available)))
+        return replace(block, variables={"mw": block.injection})
+
+    @property
+    def mvar_per_mw(self) -> np.ndarray:
+        return np.array([mvar_per_mw(spec.power_factor) for spec in self.specs])
+
+    def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.zeros(self.shape), self.series("mw")
+
+    def audit(self, values: Values) -> Audit:
+        mw, available = values["mw"], self.series("mw")
+        cost = self.hours * (self.series("price") * available).sum(axis=1)
+        columns = {"mw": mw, "curtailed_mw": available - mw}
+        return Audit({"mw": np.maximum(mw - available, -mw)}, mw, cost, columns=columns)
+
+
+class UncertainRenewables(Renewables):
+    """Never curtailed. An adversary sets each `shortfall`, as a share of `deviation_mw`."""
+
+    kind = "uncertain_renewables"
+    honours = tuple(UncertainRenewable.model_fields)
+    uncertain = ("shortfall",)
+
+    @classmethod
+    def validate(cls, spec: Renewable, horizon: Horizon) -> None:
+        require_at_most(spec, "deviation_mw", "mw", horizon.steps)
+
+    def build(self) -> Block:
+        block = uncertain_renewables(cast(list[UncertainRenewable], self.by_row), self.horizon.steps)
+        return replace(block, variables=block.variables | {"mw": block.injection})
+
+    def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.series("mw") - self.series("deviation_mw"), self.series("mw")
+
+    def audit(self, values: Values) -> Audit:
+        shortfall = values["shortfall"]
+        mw = self.series("mw") - shortfall * self.series("deviation_mw")
+        excess = {"deviation_mw": np.maximum(shortfall - 1, -shortfall)}
+        return Audit(excess, mw, columns={"shortfall": shortfall, "mw": mw}, scale=1)

@@ -1,9 +1,14 @@
 """Load that is cut off against its will, after (8) of Nguyen, Nguyen and Le (2016)."""
 
+from dataclasses import replace
+
 import cvxpy as cp
 import numpy as np
 
-from flexbook.block import Block
+from flexbook.component.audit import Audit
+from flexbook.component.bank import Bank, Values
+from flexbook.component.block import Block
+from flexbook.schema import SheddableLoad
 
 
 def load_shedding(load_mw: np.ndarray, price: np.ndarray, step_hours: float) -> Block:
@@ -11,3 +16,30 @@ def load_shedding(load_mw: np.ndarray, price: np.ndarray, step_hours: float) -> 
     shed = cp.Variable(load_mw.shape, nonneg=True)
     cost = step_hours * cp.sum(shed @ price)
     return Block({"shed_mw": shed}, {"sheddable load": shed <= load_mw.clip(min=0)}, shed, cost)
+
+
+class SheddableLoads(Bank[SheddableLoad]):
+    """Shedding moves no Mvar."""
+
+    kind, noun, consumer = "sheddable_loads", "shedding", True
+    honours = tuple(SheddableLoad.model_fields)
+    words = {"sheddable load": "mw"}
+
+    def build(self) -> Block:
+        load_mw = self.series("mw")
+        shed = load_shedding(load_mw, np.zeros(self.horizon.steps), self.hours)
+        cost = self.paid(self.series("shedding_cost"), shed.injection)  # which differs from load to load
+        return replace(
+            shed, injection=shed.injection - load_mw, cost=cost, mvar=cp.Constant(-self.series("mvar"))
+        )
+
+    def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
+        return -self.series("mw"), -self.series("mw").clip(max=0)
+
+    def audit(self, values: Values) -> Audit:
+        shed, load_mw = values["shed_mw"], self.series("mw")
+        excess = {"mw": np.maximum(shed - np.maximum(load_mw, 0), -shed)}
+        cost = self.hours * (self.series("shedding_cost") * shed).sum(axis=1)
+        return Audit(
+            excess, shed - load_mw, cost, -self.series("mvar"), {"mw": load_mw - shed, "shed_mw": shed}
+        )

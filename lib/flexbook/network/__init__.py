@@ -3,15 +3,17 @@
 from flexbook.network.ac import ac_power_flow
 from flexbook.network.build import build_grid
 from flexbook.network.dc import DcGrid, build_dc_grid
-from flexbook.network.distflow import DistFlow
 from flexbook.network.drawing import draw_buses, draw_feeder
 from flexbook.network.grid import Grid
 from flexbook.network.lazy import LazyLimits
 from flexbook.network.limits import network_limits, polygon
+from flexbook.network.lindistflow import LinDistFlow
 from flexbook.network.market import Clearing, DistributionMarket
 from flexbook.network.power_flow import linear_power_flow
 from flexbook.network.replay import opendss_power_flow
 from flexbook.network.sensitivity import Sensitivity
+
+DistFlow = LinDistFlow
 
 __all__ = [
     "Clearing",
@@ -20,6 +22,7 @@ __all__ = [
     "DistributionMarket",
     "Grid",
     "LazyLimits",
+    "LinDistFlow",
     "Sensitivity",
     "ac_power_flow",
     "build_dc_grid",

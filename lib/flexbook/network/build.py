@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from flexbook.errors import InputError, suggestion
+from flexbook.io.readers.feeder_tables import BUNDLED_FEEDERS, read_bundled_feeder
+from flexbook.io.readers.matpower import read_matpower
+from flexbook.io.readers.opendss import read_opendss
 from flexbook.network.grid import Grid, Rating
 from flexbook.network.tree import hang
-from flexbook.readers.feeder_tables import BUNDLED_FEEDERS, read_bundled_feeder
-from flexbook.readers.matpower import read_matpower
-from flexbook.readers.opendss import read_opendss
-from flexbook.schema.feeder import BALANCED, Branch, Feeder
+from flexbook.schema.feeder import BALANCED, Branch, Feeder, Shunt
 from flexbook.schema.network import MOST_BUSES, LineLimit, Network
 
 _KNOWN: ContextVar[Mapping[str, Feeder] | None] = ContextVar("known_feeders", default=None)
@@ -43,9 +43,9 @@ def build_grid(network: Network, folder: Path = Path()) -> Grid:
     return replace(grid, ratings=(*_line_ratings(grid, network), *_phase_ratings(grid, network)))
 
 
-def source_loads(grid: Grid, network: Network) -> np.ndarray:
+def source_loads(loads: Iterable[Shunt], network: Network) -> np.ndarray:
     """The complex power of each of the source's customers at a `load_scale` of 1."""
-    mva = np.array([load.mva for load in grid.feeder.loads], dtype=complex)
+    mva = np.array([load.mva for load in loads], dtype=complex)
     return mva.real + 1j * mva.imag * (1.0 if network.mvar_scale is None else network.mvar_scale)
 
 

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from flexbook.errors import InputError, Key, suggestion
 from flexbook.network.tree import Tree
-from flexbook.schema.feeder import BALANCED, Feeder, Site
+from flexbook.schema.feeder import Feeder, Shunt, Site
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,18 @@ class Grid:
             phases[bus] = phases.get(bus, "") + phase
         return phases
 
-    def find_bus(self, bus: str | None, *key: str | int) -> str:
+    @property
+    def loads(self) -> tuple[Shunt, ...]:
+        """The source's own customers."""
+        return self.feeder.loads
+
+    def find_bus(self, bus: str | int | None, *key: str | int) -> str:
         """The grid's name for a bus that a case names at `key`."""
-        if bus is not None and not self.feeder.balanced and bus.lower() in self.phases:
-            return bus.lower()  # OpenDSS ignores letter case
+        if bus is not None and not self.feeder.balanced and str(bus).lower() in self.phases:
+            return str(bus).lower()  # OpenDSS ignores letter case
         return known_bus(bus, self.phases, *key)
 
-    def site(self, bus: str | None, phase: str | None = None, key: Key = ()) -> Site:
+    def site(self, bus: str | int | None, phase: str | None = None, key: Key = ()) -> Site:
         """One phase of a bus or, with none named, all of its phases in equal shares."""
         bus = self.find_bus(bus, *key, "bus")
         if phase is None:
@@ -86,18 +91,9 @@ class Grid:
         return self.placement(sites) @ mva + fixed[:, None]
 
 
-def known_bus(bus: str | None, buses: Collection[str], *key: str | int) -> str:
+def known_bus(bus: str | int | None, buses: Collection[str], *key: str | int) -> str:
     if bus is None:
         raise InputError("is required when the case has a network", *key)
-    if bus not in buses:
+    if (bus := str(bus)) not in buses:
         raise InputError(f"unknown bus '{bus}'; {suggestion(bus, list(buses))}", *key)
     return bus
-
-
-def site_on(grid: Grid | None, bus: str | None, phase: str | None, key: Key) -> Site:
-    """The site of the entry at `key` in a case. Without a network, everything shares one bus."""
-    if grid is not None:
-        return grid.site(bus, phase, key)
-    if phase is not None:
-        raise InputError("cannot be given without a three-phase network", *key, "phase")
-    return Site("", (BALANCED,))

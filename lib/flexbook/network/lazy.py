@@ -10,8 +10,10 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from flexbook.network.distflow import DistFlow
+from flexbook.network.dc import DcFlow
 from flexbook.network.limits import Limits, stepwise
+from flexbook.network.lindistflow import LinDistFlow
+from flexbook.network.screening import needed_rows
 from flexbook.solver import Outcome, SolveOptions, optimise
 
 ROWS_PER_STEP = 3  # the worst few mend most of their neighbours, and each row is dense
@@ -21,7 +23,9 @@ TOLERANCE = 1e-8
 class LazyLimits:
     """The limits of a grid with fixed `demand` (nodes by steps) and devices at `placement`."""
 
-    def __init__(self, flow: DistFlow, limits: Limits, demand: np.ndarray, placement: sp.csr_array) -> None:
+    def __init__(
+        self, flow: LinDistFlow | DcFlow, limits: Limits, demand: np.ndarray, placement: sp.csr_array
+    ) -> None:
         self.flow, self.limits, self.demand, self.placement = flow, limits, demand, placement
         self.headroom = limits.bound[:, None] - limits.matrix @ flow.state(demand)
         self.rows = np.empty(0, dtype=int)
@@ -42,10 +46,20 @@ class LazyLimits:
         rows, steps = worst.ravel(), np.tile(broken_steps, len(worst))
         broken = excess[rows, steps] > TOLERANCE
         if broken.any():
-            self._add(rows[broken], steps[broken])
+            self.add(rows[broken], steps[broken])
         return int(broken.sum())
 
-    def _add(self, rows: np.ndarray, steps: np.ndarray) -> None:
+    def add_needed(self, least_mw: np.ndarray, most_mw: np.ndarray) -> None:
+        """Add at once the rows that imply all others, for injections (devices by steps) within a range."""
+        per_mw = self.flow.sensitivity(self.limits.matrix, self.placement)
+        headroom, span_mw = self.headroom + per_mw @ most_mw, most_mw - least_mw
+        kept = [needed_rows(per_mw, room, span) for room, span in zip(headroom.T, span_mw.T, strict=True)]
+        self.add(np.concatenate(kept), np.repeat(np.arange(len(kept)), [len(rows) for rows in kept]))
+
+    def add(self, rows: np.ndarray, steps: np.ndarray) -> None:
+        """Add these rows of the limits, each in its step."""
+        if not rows.size:
+            return
         distinct, which = np.unique(rows, return_inverse=True)
         per_mw = self.flow.sensitivity(self.limits.matrix[distinct], self.placement)
         new = stepwise(per_mw[which], steps, self.demand.shape[1])

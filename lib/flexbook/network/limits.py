@@ -1,4 +1,4 @@
-"""A grid's voltage band and line ratings, as linear rows on the DistFlow state."""
+"""A grid's voltage band and line ratings, as linear rows on the LinDistFlow state."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -48,7 +48,7 @@ def stepwise(per_mw: np.ndarray, steps: np.ndarray, all_steps: int) -> sp.csr_ar
 
 
 def network_limits(grid: Grid) -> Limits:
-    """The grid's voltage band and ratings, as rows on the state of `DistFlow`."""
+    """The grid's voltage band and ratings, as rows on the state of `LinDistFlow`."""
     size = len(grid.tree.nodes)
     rows: list[tuple[dict[int, float], float, str, str]] = []
     for node in range(grid.tree.roots, size):

@@ -8,7 +8,6 @@ import numpy as np
 import scipy.sparse as sp
 
 from flexbook.solver.live import LiveProgram, LiveSolution
-from flexbook.solver.matrix import MatrixProgram
 
 BINDING = 1e-6  # a row with less slack than this may have a dual
 
@@ -36,9 +35,9 @@ class MarketStep:
 
     def solve(self, rhs: np.ndarray) -> LiveSolution | None:
         """The least-cost dispatch for this right-hand side, if there is one."""
-        program = LiveProgram(self.cost, sp.csr_array(self.matrix), np.zeros(len(rhs), dtype=bool))
+        program = LiveProgram.minimising(self.cost, sp.csr_array(self.matrix), np.zeros(len(rhs), dtype=bool))
         # A schedule from a larger model may be outside a limit by that model's rounding.
-        return program.solve(rhs) or program.solve(rhs - 0.3 * BINDING)
+        return program.solve_for(rhs) or program.solve_for(rhs - 0.3 * BINDING)
 
     def lowest_duals(
         self, solution: LiveSolution, demand: np.ndarray, payers: Sequence[np.ndarray]
@@ -51,17 +50,17 @@ class MarketStep:
         duals, floorless, zero = solution.duals.clip(min=0), False, np.zeros(len(binding))
         if not self.shift[binding].any():
             return duals, False
-        program = MatrixProgram(self.cost, self.cost)
+        program = LiveProgram(self.cost, self.cost)
         columns = program.add_columns(zero, zero, zero + np.inf, sp.csc_array(self.matrix[binding].T))
         for turn, payer in enumerate(payers):
             if not payer.any():
                 continue
-            program.set_gain(columns, -self.shift[binding] @ payer / np.abs(payer).max())
+            program.set_objective(columns, -self.shift[binding] @ payer / np.abs(payer).max())
             if (found := program.solve()) is None:
                 floorless = floorless or (turn == 0 and not program.infeasible)
                 continue
             duals = np.zeros(len(duals))
             duals[binding] = found.x.clip(min=0)
-            dearer = found.reduced_gains < -1e-9
-            program.set_bounds(columns[dearer], zero[dearer], zero[dearer])
+            costlier = found.reduced_costs < -1e-9
+            program.set_bounds(columns[costlier], zero[costlier], zero[costlier])
         return duals, floorless

@@ -31,21 +31,27 @@ class PowerFlow:
 
     def voltage_excess(self) -> float:
         """The furthest that any voltage lies outside the band, in per unit."""
-        voltage, grid = self.voltage[self.grid.tree.roots :], self.grid
-        outside = np.maximum((grid.min_voltage or 0) - voltage, voltage - (grid.max_voltage or math.inf))
-        return float(outside.max(initial=0))
+        return float(self.voltage_excess_by_step().max(initial=0))
 
     def rating_excess(self) -> float:
         """The furthest that any flow lies beyond a rating, in MW, Mvar or MVA."""
-        worst = 0.0
+        return float(self.rating_excess_by_step().max(initial=0))
+
+    def voltage_excess_by_step(self) -> np.ndarray:
+        voltage, grid = self.voltage[self.grid.tree.roots :], self.grid
+        outside = np.maximum((grid.min_voltage or 0) - voltage, voltage - (grid.max_voltage or math.inf))
+        return outside.max(axis=0, initial=0)
+
+    def rating_excess_by_step(self) -> np.ndarray:
+        worst = np.zeros(self.mva.shape[1])
         for rating in self.grid.ratings:
             flow = self.mva[list(rating.nodes)].sum(axis=0)
             mw, mvar = np.abs(flow.real), np.abs(flow.imag)
             hexagon = np.maximum(mw + mvar / math.sqrt(3), mvar * 2 / math.sqrt(3))
             for size, limit in ((mw, rating.max_mw), (mvar, rating.max_mvar), (hexagon, rating.hexagon_mva)):
                 if limit is not None:
-                    worst = max(worst, size.max() - limit)
-        return float(worst)
+                    worst = np.maximum(worst, size - limit)
+        return worst
 
 
 def linear_power_flow(grid: Grid, demand: np.ndarray) -> PowerFlow:

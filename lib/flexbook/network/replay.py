@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from flexbook.errors import FlexbookError
+from flexbook.io.readers.dss_script import new_engine, run_script
+from flexbook.io.readers.opendss import PHASE_OF_NODE, set_voltage_bases
 from flexbook.network.grid import Grid
-from flexbook.readers.dss_script import new_engine, run_script
-from flexbook.readers.opendss import PHASE_OF_NODE, set_voltage_bases
 from flexbook.schema.feeder import BALANCED, Branch, Site
 
 # A balanced feeder is solved as one phase at line-to-line voltage carrying the three-phase power,

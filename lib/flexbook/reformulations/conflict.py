@@ -1,25 +1,19 @@
-"""Shrink an infeasible model to a conflict that a person can read."""
+"""Shrink an infeasible model to an irreducible infeasible subsystem, which a person can read."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from itertools import count
 from typing import TypeVar
 
-import cvxpy as cp
 import numpy as np
+import scipy.sparse as sp
 
-from flexbook.reformulations.master import Realisation, recourse_copies
-from flexbook.reformulations.recourse import Recourse
-from flexbook.solver import SolveOptions, optimise
+from flexbook.solver import SolveOptions
+from flexbook.solver.linear_form import LinearForm
+from flexbook.solver.live import LiveProgram
 
 Item = TypeVar("Item")
-
-
-@dataclass(frozen=True, eq=False)
-class Conflict:
-    """No decision meets these realisations, even with only these rows of their recourses."""
-
-    realisations: list[Realisation]
-    rows: list[tuple[int, str, int]]  # the scenario, the constraint's name, and its entry
+MOST_PROBES, MOST_NODES = 400, 2000  # past these, a conflict is left larger than it need be
+_ZERO = 1e-9
 
 
 def irreducible(items: list[Item], conflict: Callable[[list[Item]], bool]) -> list[Item]:
@@ -37,72 +31,69 @@ def irreducible(items: list[Item], conflict: Callable[[list[Item]], bool]) -> li
     return needed([], items, True)
 
 
-def conflicting_entries(
-    constraints: Mapping[str, cp.Constraint], options: SolveOptions, given: Sequence[cp.Constraint] = ()
-) -> list[tuple[str, int]]:
-    """Entries of named constraints, counted by column, that conflict with each other and with `given`.
+def proven_infeasible(form: LinearForm, options: SolveOptions) -> bool:
+    if options.seconds_left <= 0:
+        return False
+    program = LiveProgram.of(form, 0 * form.cost)
+    if form.integer.size:
+        program.search(form.integer, absolute_gap=0, most_nodes=MOST_NODES, seconds=options.seconds_left)
+    else:
+        program.solve(options.seconds_left)
+    return program.infeasible
 
-    Empty if no conflict is proven. Whole constraints are dropped first, since that is much quicker.
+
+def conflicting_rows(form: LinearForm, options: SolveOptions) -> np.ndarray:
+    """Named rows of an infeasible form that conflict with each other and with the variables' own bounds."""
+    unnamed, probes = np.flatnonzero(form.names == ""), count(1)
+
+    def infeasible(rows: list[int]) -> bool:
+        kept = np.append(unnamed, rows).astype(int)
+        return next(probes) <= MOST_PROBES and proven_infeasible(form.with_rows(kept), options)
+
+    def rows_of(names: list[str]) -> list[int]:
+        return np.flatnonzero(np.isin(form.names, names)).tolist()
+
+    rows = np.setdiff1d(_certificate(form, options), unnamed).tolist()
+    if len(rows) > MOST_PROBES / 2:
+        return np.array(rows)
+    if not rows or not infeasible(rows):  # the relaxation is feasible, so the integers are to blame
+        names = [name for name in dict.fromkeys(form.names) if name]
+        rows = rows_of(irreducible(names, lambda chosen: infeasible(rows_of(chosen))))
+    return np.sort(np.array(irreducible(rows, infeasible), dtype=int))
+
+
+def _certificate(form: LinearForm, options: SolveOptions) -> np.ndarray:
+    """The rows of a Farkas certificate, from one linear program (Gleeson and Ryan, 1990).
+
+    Ease every row by the same least amount. The rows with a dual are those that hold that amount up.
     """
-
-    def infeasible(entries: list[tuple[str, int]]) -> bool:
-        parts = []
-        for name in dict(entries):
-            chosen = cp.vec(constraints[name].expr, order="F")[[entry for n, entry in entries if n == name]]
-            parts.append(
-                chosen == 0 if isinstance(constraints[name], cp.constraints.Equality) else chosen <= 0
-            )
-        return optimise(cp.Minimize(0), [*given, *parts], options).status == "infeasible"
-
-    def whole(names: list[str]) -> list[tuple[str, int]]:
-        return [(name, entry) for name in names for entry in range(constraints[name].size)]
-
-    if not infeasible(whole(list(constraints))):
-        return []
-    return irreducible(
-        whole(irreducible(list(constraints), lambda names: infeasible(whole(names)))), infeasible
+    rows = np.append(np.arange(len(form.rhs)), np.flatnonzero(form.equal))
+    size = abs(form.matrix).max(axis=1).toarray()
+    factor = np.where(np.arange(len(rows)) < len(form.rhs), 1, -1) / np.where(size > 0, size, 1)[rows]
+    program = LiveProgram(factor * form.rhs[rows], np.full(len(rows), np.inf), minimise=True)
+    program.add_columns(
+        0 * form.cost, form.lower, form.upper, (sp.diags_array(factor) @ form.matrix[rows]).tocsc()
     )
+    program.add_columns(np.ones(1), np.zeros(1), np.full(1, np.inf), sp.csc_array(np.ones((len(rows), 1))))
+    eased = program.solve(options.seconds_left)
+    if eased is None or eased.value <= _ZERO:
+        return np.zeros(0, dtype=int)
+    return np.unique(rows[eased.duals > _ZERO * eased.duals.max()])
 
 
-def find_conflict(
-    decision: cp.Variable,
-    constraints: list[cp.Constraint],
-    recourses: Sequence[Recourse],
-    realisations: Sequence[Realisation],
-    options: SolveOptions,
-) -> Conflict:
-    """Drop realisations, then entries of their points, then rows, for as long as no decision is feasible.
+def least_violation(form: LinearForm, soft: np.ndarray, options: SolveOptions) -> np.ndarray | None:
+    """How far each inequality marked `soft` is missed, when their total is least. Integers are relaxed."""
+    program, count = LiveProgram.of(form, 0 * form.cost), int(soft.sum())
+    easing = sp.eye_array(len(soft), format="csc")[:, np.flatnonzero(soft)]
+    columns = program.add_columns(-np.ones(count), np.zeros(count), np.full(count, np.inf), easing)
+    eased = program.solve(options.seconds_left)
+    return None if eased is None else eased.x[columns]
 
-    Nothing is dropped without a proof, so running out of time only leaves the conflict larger.
-    """
 
-    def infeasible(chosen: list[Realisation], own: Sequence[Recourse] | None = None) -> bool:
-        copies: list[cp.Constraint] = []
-        if chosen and options.seconds_left > 0:
-            own = own or [recourses[each.scenario] for each in chosen]
-            copies = recourse_copies(decision, own, [each.point for each in chosen])[1]
-        return optimise(cp.Minimize(0), [*constraints, *copies], options).status == "infeasible"
-
-    chosen = irreducible(list(realisations), infeasible)
-
-    def with_entries(entries: list[tuple[int, tuple[int, ...]]]) -> list[Realisation]:
-        trimmed = [Realisation(each.scenario, np.zeros_like(each.point)) for each in chosen]
-        for position, entry in entries:
-            trimmed[position].point[entry] = chosen[position].point[entry]
-        return trimmed
-
-    nonzero = [(n, tuple(entry)) for n, each in enumerate(chosen) for entry in np.argwhere(each.point)]
-    chosen = with_entries(irreducible(nonzero, lambda entries: infeasible(with_entries(entries))))
-    owners = [recourses[each.scenario] for each in chosen]
-
-    def with_rows(rows: list[tuple[int, int]]) -> list[Recourse]:
-        masks = [own.names == "" for own in owners]
-        for position, row in rows:
-            masks[position][row] = True
-        return [own.with_rows(mask) for own, mask in zip(owners, masks, strict=True)]
-
-    named = [(n, int(row)) for n, own in enumerate(owners) for row in np.flatnonzero(own.names != "")]
-    rows = irreducible(named, lambda rows: infeasible(chosen, with_rows(rows)))
-    return Conflict(
-        chosen, [(chosen[n].scenario, str(owners[n].names[r]), int(owners[n].entries[r])) for n, r in rows]
-    )
+def unbounded_columns(form: LinearForm, options: SolveOptions) -> np.ndarray:
+    """The columns that move along a ray on which the cost falls without limit."""
+    program = LiveProgram(0 * form.rhs, np.where(form.equal, 0, np.inf), minimise=True)
+    lower, upper = (np.where(np.isinf(bound), np.sign(bound), 0) for bound in (form.lower, form.upper))
+    program.add_columns(form.cost, lower, upper, form.matrix.tocsc())
+    ray = program.solve(options.seconds_left)
+    return np.zeros(0, dtype=int) if ray is None or ray.value >= 0 else np.flatnonzero(np.abs(ray.x) > _ZERO)

@@ -4,7 +4,7 @@ import cvxpy as cp
 import numpy as np
 
 
-def lower_tail_mean(
+def cvar(
     profits: cp.Expression, probabilities: np.ndarray, level: float
 ) -> tuple[cp.Expression, dict[str, cp.Constraint]]:
     """An expression whose maximum, under these constraints, is the mean of the worst 1 - `level` of profits.
@@ -13,3 +13,6 @@ def lower_tail_mean(
     """
     threshold, below = cp.Variable(), cp.Variable(len(probabilities), nonneg=True)
     return threshold - probabilities @ below / (1 - level), {"tail": below >= threshold - profits}
+
+
+lower_tail_mean = cvar

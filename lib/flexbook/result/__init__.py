@@ -1,7 +1,7 @@
 """What a solve returns."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -12,7 +12,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from flexbook.errors import FlexbookError
-from flexbook.network.power_flow import PowerFlow
 from flexbook.schema import Case
 from flexbook.solver import Status
 
@@ -36,16 +35,6 @@ class Check:
         """Passes when no `excess` is above a millionth of `scale`, or of 1 if that is larger."""
         error = float(np.max([np.max(np.asarray(part), initial=0) for part in excess], initial=0))
         return cls(name, bool(error <= TOLERANCE * max(1.0, scale)), error + 0.0)
-
-
-def feeder_checks(flows: Sequence[PowerFlow], peak_mw: float) -> list[Check]:
-    """The voltage band and the ratings, where the grid of these flows has them."""
-    checks = []
-    if flows and (flows[0].grid.min_voltage is not None or flows[0].grid.max_voltage is not None):
-        checks.append(Check.of("voltage limits", [flow.voltage_excess() for flow in flows]))
-    if flows and flows[0].grid.ratings:
-        checks.append(Check.of("line ratings", [flow.rating_excess() for flow in flows], scale=peak_mw))
-    return checks
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -118,7 +107,7 @@ def step_table(columns: dict[str, Any], steps: int) -> pd.DataFrame:
     return pd.DataFrame(columns, index=pd.RangeIndex(1, steps + 1, name="step"))
 
 
-def tidy_table(labels: dict[str, list[str]], **arrays: np.ndarray) -> pd.DataFrame:
+def tidy_table(labels: dict[str, list[str]], /, **arrays: np.ndarray) -> pd.DataFrame:
     """A row for each labelled thing and step, from arrays of things by steps."""
     rows, steps = next(iter(arrays.values())).shape
     columns = {key: np.repeat(np.array(names, dtype=str), steps) for key, names in labels.items()}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from flexbook import plots
-from flexbook.html_table import NUMBER, Cell, html_table, number_text
+from flexbook.io.html_table import NUMBER, Cell, html_table, number_text
 
 if TYPE_CHECKING:
     from flexbook.result import Result

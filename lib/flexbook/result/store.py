@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from flexbook.errors import InputError
+from flexbook.io.text import read_text
+from flexbook.io.writing import csv_bytes, explained, write_together
 from flexbook.result.report import report_html
 from flexbook.schema.keys import key_text
-from flexbook.text import read_text
-from flexbook.writing import csv_bytes, explained, write_together
 
 if TYPE_CHECKING:
     from flexbook.result import Result

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from flexbook.errors import InputError
+from flexbook.io.readers.feeder_tables import BUNDLED_FEEDERS
 from flexbook.network.build import known_feeders, source_feeder
-from flexbook.readers.feeder_tables import BUNDLED_FEEDERS
+from flexbook.network.connection import radial_or_meshed_feeder
 from flexbook.schema import Case, DcNetwork
 from flexbook.schema.feeder import Feeder
 
@@ -47,7 +48,10 @@ class Feeders:
             return {}
         if network.source not in self.read:
             with case.locating_errors():
-                feeder = source_feeder(network.source, case.folder, dc=isinstance(network, DcNetwork))
+                if isinstance(network, DcNetwork):
+                    feeder = source_feeder(network.source, case.folder, dc=True)
+                else:
+                    feeder = radial_or_meshed_feeder(network.source, case.folder)
             self.read[network.source] = replace(feeder, script=None)
         return {network.source: self.read[network.source]}
 

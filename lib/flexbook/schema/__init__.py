@@ -5,26 +5,34 @@ from flexbook.schema.contracts import DrProvider, QuotaCustomer
 from flexbook.schema.devices import (
     Aggregator,
     Battery,
+    CurtailableLoad,
     Curtailment,
     DeferrableLoad,
     Generator,
     Load,
     PaidRenewable,
     Renewable,
+    SheddableLoad,
     Storage,
     UncertainRenewable,
     WearingBattery,
 )
 from flexbook.schema.fleets import EvAggregator, HvacAggregator
-from flexbook.schema.network import DcNetwork, Line, LineLimit, Network, Voltage
+from flexbook.schema.markets import BiddingMarket, Risk
+from flexbook.schema.network import AnyNetwork, DcNetwork, Line, LineLimit, Network, Voltage
 from flexbook.schema.offers import Compensator, Microturbine, Photovoltaic
-from flexbook.schema.values import per_step
+from flexbook.schema.scenarios import ScenarioCase
+from flexbook.schema.spec import Spec
+from flexbook.schema.values import ScenarioSeries, Series, per_step
 
 __all__ = [
     "Aggregator",
+    "AnyNetwork",
     "Battery",
+    "BiddingMarket",
     "Case",
     "Compensator",
+    "CurtailableLoad",
     "Curtailment",
     "DcNetwork",
     "DeferrableLoad",
@@ -41,6 +49,12 @@ __all__ = [
     "Photovoltaic",
     "QuotaCustomer",
     "Renewable",
+    "Risk",
+    "ScenarioCase",
+    "ScenarioSeries",
+    "Series",
+    "SheddableLoad",
+    "Spec",
     "Storage",
     "UncertainRenewable",
     "Voltage",

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-import numpy as np
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from flexbook.errors import InputError, Key
@@ -15,7 +14,7 @@ from flexbook.schema.backtest import Backtest
 from flexbook.schema.keys import key_text, set_value
 from flexbook.schema.sources import Source, read_sources, replaced
 from flexbook.schema.spec import Spec, is_section_list
-from flexbook.schema.values import Positive, Series, StepValues, WholeNumber, listed_steps, per_step
+from flexbook.schema.values import Positive, StepValues, WholeNumber
 
 FORMAT = 1
 MOST_STEPS = 200_000  # a year of five-minute steps is about half of this
@@ -82,10 +81,6 @@ class Case(Spec):
                         raise InputError(f"the name '{entry.name}' is used twice", *key, position, "name")
                     seen.add(entry.name)
         return self
-
-    def _at_most(self, series: Series, limit: Series, limit_name: str, *key: str | int) -> None:
-        if (over := np.flatnonzero(per_step(series, self.steps) > per_step(limit, self.steps))).size:
-            raise InputError(f"is above {limit_name} in {listed_steps(over + 1)}", *key)
 
     @property
     def folder(self) -> Path:

@@ -10,9 +10,11 @@ from flexbook.schema.spec import Spec
 from flexbook.schema.values import (
     Name,
     NonNegative,
+    NonNegativeScenarioSeries,
     NonNegativeSeries,
     Number,
     PositiveShare,
+    ScenarioSeries,
     Series,
     Share,
     Span,
@@ -25,6 +27,13 @@ class Load(Spec):
 
     name: Name
     bus: Name | None = None
+    mw: ScenarioSeries
+    mvar: ScenarioSeries = 0.0
+
+
+class DeterministicLoad(Load):
+    """A load in a study that has no scenarios."""
+
     mw: Series
     mvar: Series = 0.0
 
@@ -34,6 +43,19 @@ class Curtailment(Spec):
 
     max_mw: NonNegativeSeries | None = None
     max_mwh: NonNegative | None = None
+
+
+class CurtailableLoad(Load):
+    """A load that may be cut."""
+
+    curtail: Curtailment = Curtailment()
+    incentive: Series = 0.0
+
+
+class SheddableLoad(Load):
+    """A load that may be shed."""
+
+    shedding_cost: NonNegativeSeries
 
 
 class Storage(Spec):
@@ -77,13 +99,14 @@ class Renewable(Spec):
 
     name: Name
     bus: Name | None = None
-    mw: NonNegativeSeries
+    mw: NonNegativeScenarioSeries
     power_factor: PositiveShare = 1.0
 
 
 class UncertainRenewable(Renewable):
     """A renewable whose output may fall short of `mw` by up to `deviation_mw`."""
 
+    mw: NonNegativeSeries
     deviation_mw: NonNegativeSeries = 0.0
 
 
@@ -101,6 +124,7 @@ class DeferrableLoad(Spec):
 class PaidRenewable(Renewable):
     """A renewable whose available output is paid for at `price`, whether it is used or not."""
 
+    mw: NonNegativeSeries
     price: Series = 0.0
 
 

@@ -15,7 +15,14 @@ from pydantic import (
 
 from flexbook.errors import InputError
 from flexbook.schema.spec import Spec
-from flexbook.schema.values import Name, NonNegative, NonNegativeSeries, Number, Positive
+from flexbook.schema.values import (
+    Name,
+    NonNegative,
+    NonNegativeScenarioSeries,
+    NonNegativeSeries,
+    Number,
+    Positive,
+)
 
 MOST_BUSES = 100_000
 _ONE_RATING: TypeAdapter[float] = TypeAdapter(NonNegative)
@@ -86,7 +93,7 @@ class Network(Spec):
     hexagon: Literal["inscribed", "equal_area"] = "inscribed"
 
     source: Name | None = None
-    load_scale: NonNegativeSeries | None = None
+    load_scale: NonNegativeScenarioSeries | None = None
     mvar_scale: Number | None = None
     line_limits: tuple[LineLimit, ...] = ()
     taps: dict[Name, NearOne] = Field(default_factory=dict)
@@ -130,7 +137,33 @@ class DcNetwork(Network):
 
     inline_needs: ClassVar[tuple[str, ...]] = ("root",)
     refused: ClassVar[dict[str, str]] = dict.fromkeys(
-        ("hexagon", "taps", "max_mva_per_phase"), "has no meaning under DC flow, which this study uses"
+        ("hexagon", "taps", "max_mva_per_phase"), "has no meaning under DC flow"
     )
 
     lines: tuple[DcLine, ...] = ()
+
+
+class DeterministicNetwork(Network):
+    """A feeder in a study that has no scenarios."""
+
+    load_scale: NonNegativeSeries | None = None
+
+
+class DeterministicDcNetwork(DcNetwork):
+    """A network for DC flow in a study that has no scenarios."""
+
+    load_scale: NonNegativeSeries | None = None
+
+
+class AnyLine(Line):
+    """A line under either power flow. DC flow needs no resistance."""
+
+    r_ohm: NonNegative = 0.0
+
+
+class AnyNetwork(Network):
+    """A radial or a meshed network. What else it needs is known once its power flow is chosen."""
+
+    inline_needs: ClassVar[tuple[str, ...]] = ("root",)
+
+    lines: tuple[AnyLine, ...] = ()

@@ -1,6 +1,5 @@
 """The sections of a case for units that sell into a distribution market."""
 
-import math
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import ClassVar, Self
@@ -17,6 +16,7 @@ from flexbook.schema.values import (
     Number,
     PositiveShare,
     Series,
+    mvar_per_mw,
     per_step,
 )
 
@@ -46,7 +46,7 @@ class _Producer(Spec):
 
     @property
     def most_mvar_per_mw(self) -> float:
-        return math.tan(math.acos(self.min_power_factor))
+        return mvar_per_mw(self.min_power_factor)
 
 
 class Microturbine(_Producer):

@@ -8,12 +8,11 @@ from pydantic import AfterValidator, model_validator
 
 from flexbook.errors import InputError
 from flexbook.schema.case import Case
-from flexbook.schema.devices import Load, Renewable
-from flexbook.schema.network import DcNetwork, Network
 from flexbook.schema.spec import Spec
-from flexbook.schema.values import NonNegativeScenarioSeries, Positive, ScenarioSeries, ScenarioValues
+from flexbook.schema.values import Positive, ScenarioValues
 
 MOST_SCENARIOS = 10_000
+MOST_SCENARIO_STEPS = 2_000_000
 
 
 def _sum_to_one(probabilities: tuple[float, ...]) -> tuple[float, ...]:
@@ -31,21 +30,24 @@ class Scenarios(Spec):
     probabilities: Probabilities
 
 
-class ScenarioLoad(Load):
-    mw: ScenarioSeries  # type: ignore[assignment]
-    mvar: ScenarioSeries = 0.0  # type: ignore[assignment]
+def require_scenarios(section: Spec, shape: tuple[int, int], whole: str = "case") -> None:
+    """Every scenario series in a section must be scenarios by steps. `whole` is what has that `shape`."""
+    count, steps = shape
+    source = "`scenarios.probabilities`" if whole == "case" else f"the {whole}'s `probabilities`"
+    for key, value in section.walk():
+        if not isinstance(value, ScenarioValues):
+            continue
+        if len(value) != count:
+            raise InputError(f"has {len(value)} scenarios, but {source} gives {count}", *key)
+        for number, row in enumerate(value, start=1):
+            if len(row) != steps:
+                cause = f"scenario {number} has {len(row)} values, but the {whole} has {steps} steps"
+                raise InputError(cause, *key)
 
 
-class ScenarioNetwork(Network):
-    load_scale: NonNegativeScenarioSeries | None = None  # type: ignore[assignment]
-
-
-class ScenarioDcNetwork(DcNetwork):
-    load_scale: NonNegativeScenarioSeries | None = None  # type: ignore[assignment]
-
-
-class ScenarioRenewable(Renewable):
-    mw: NonNegativeScenarioSeries  # type: ignore[assignment]
+def require_size(scenarios: int, steps: int, key: str) -> None:
+    if (size := scenarios * steps) > MOST_SCENARIO_STEPS:
+        raise InputError(f"times the steps make {size:,}, and the limit is {MOST_SCENARIO_STEPS:,}", key)
 
 
 class ScenarioCase(Case):
@@ -55,29 +57,19 @@ class ScenarioCase(Case):
     def probabilities(self) -> tuple[float, ...]:
         return (self.scenarios and self.scenarios.probabilities) or (1.0,)
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Scenarios by steps."""
+        return len(self.probabilities), self.steps
+
     @model_validator(mode="after")
     def _one_list_a_scenario(self) -> Self:
-        self._check_scenario_lists()
+        require_scenarios(self, self.shape)
         return self
-
-    def _check_scenario_lists(self) -> None:
-        count = len(self.probabilities)
-        for key, value in self.walk():
-            if not isinstance(value, ScenarioValues):
-                continue
-            if len(value) != count:
-                raise InputError(
-                    f"has {len(value)} scenarios, but `scenarios.probabilities` gives {count}", *key
-                )
-            for number, row in enumerate(value, start=1):
-                if len(row) != self.steps:
-                    raise InputError(
-                        f"scenario {number} has {len(row)} values, but the case has {self.steps} steps", *key
-                    )
 
     def per_scenario(self, series: Any) -> np.ndarray:
         """A scenario series as an array of scenarios by steps."""
-        return np.broadcast_to(np.asarray(series, dtype=float), (len(self.probabilities), self.steps)).copy()
+        return np.broadcast_to(np.asarray(series, dtype=float), self.shape).copy()
 
     def one_scenario(self, scenario: int | None) -> Self:
         """The case with only this scenario, counted from 1. None will do if the scenarios are all alike."""

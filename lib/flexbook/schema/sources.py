@@ -71,8 +71,8 @@ def read_sources(data: Mapping[str, Any], folder: Path, earlier: Mapping[Key, So
 
 
 def _read(keys: dict[str, Any], settings: tuple[Any, ...], folder: Path, steps: Any) -> Source:
-    from flexbook.series.column import Column  # most cases need none of this
-    from flexbook.series.request import Request
+    from flexbook.io.series.column import Column  # most cases need none of this
+    from flexbook.io.series.request import Request
 
     step_hours, timezone = settings
     request = Request.of({"timezone": timezone} | keys)

@@ -125,6 +125,19 @@ def require_within(window: tuple[int, int] | None, steps: int, *key: str | int) 
         raise InputError(f"ends at step {window[1]}, but the case has {steps} steps", *key)
 
 
+def require_at_most(section: Any, low: str, high: str, steps: int, *key: str | int) -> None:
+    """One of a section's series against another, if it has both. `key` leads to the section."""
+    least, most = getattr(section, low), getattr(section, high)
+    if least is None or most is None:
+        return
+    if (over := np.flatnonzero(per_step(least, steps) > per_step(most, steps))).size:
+        raise InputError(f"is above {high} in {listed_steps(over + 1)}", *key, low)
+
+
+def mvar_per_mw(power_factor: float) -> float:
+    return math.tan(math.acos(power_factor))
+
+
 def describe(value: Any) -> str:
     """A value as a message should show it: short, and in the words of the case file."""
     if value is None:

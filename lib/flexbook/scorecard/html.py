@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from html import escape
 
-from flexbook.html_table import NUMBER, html_table
+from flexbook.io.html_table import NUMBER, html_table
 from flexbook.scorecard.rows import BASES, VERDICTS, Row
 
 

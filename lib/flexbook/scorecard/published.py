@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from flexbook.bundled import DATA
 from flexbook.errors import InputError
-from flexbook.text import read_text
+from flexbook.io.text import read_text
 
 CLOSE_SHARE, CLOSE_PU = 0.05, 0.005
 _NAMING_UNITS = {"bus", "line", "hour", "hour of day"}  # these name a thing, so nearness means nothing

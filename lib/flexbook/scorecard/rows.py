@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from flexbook.errors import InputError
-from flexbook.text import read_text
+from flexbook.io.text import read_text
 
 BASES = ("printed", "predicted", "fitted")
 VERDICTS = ("matches", "close", "differs", "unavailable", "holds", "fails")

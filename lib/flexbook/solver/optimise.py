@@ -3,42 +3,17 @@
 import math
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
 from flexbook.errors import InputError
+from flexbook.solver.linear_form import compile_problem
+from flexbook.solver.live import FEASIBLE
 from flexbook.solver.options import SolveOptions
-
-Status = Literal["optimal", "time_limit", "no_solution", "infeasible", "unbounded"]
-
-OUT_OF_TIME = "the time limit was reached before an answer was found"
-_FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
-ABSOLUTE_GAP = 1e-6  # solvers stop here whatever the relative gap
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """`value` is the objective reached, and `bound` the best that is proven possible, where known."""
-
-    status: Status
-    value: float | None = None
-    bound: float | None = None
-    reason: str = ""
-
-    @property
-    def solved(self) -> bool:
-        """Whether the model's variables hold a feasible answer."""
-        return self.status in ("optimal", "time_limit")
-
-    @property
-    def gap(self) -> float | None:
-        if self.value is None or self.bound is None:
-            return None
-        distance = abs(self.value - self.bound)
-        return 0.0 if distance <= ABSOLUTE_GAP else distance / max(abs(self.value), ABSOLUTE_GAP)
+from flexbook.solver.outcome import OUT_OF_TIME, Outcome
 
 
 def optimise(
@@ -52,8 +27,8 @@ def optimise(
     problem = cp.Problem(cp.Minimize(sign * objective.expr), constraints)
     if problem.is_mixed_integer():
         # cvxpy keeps the objective's constant from the solver, whose gap would then be of another number.
-        whole = cp.Variable()
-        problem = cp.Problem(cp.Minimize(whole), [*constraints, whole >= sign * objective.expr])
+        total = cp.Variable()
+        problem = cp.Problem(cp.Minimize(total), [*constraints, total >= sign * objective.expr])
 
     outcome = _run(problem, options)
     if not outcome.solved:
@@ -66,7 +41,7 @@ def optimise(
 def optimise_with_rounded_binaries(
     objective: cp.Minimize | cp.Maximize, constraints: list[cp.Constraint], options: SolveOptions
 ) -> Outcome:
-    """Solve a solved model again, whatever the deadline, with each binary held at its nearest whole value."""
+    """Solve a solved model again, whatever the deadline, with each binary held at its nearest integer."""
     binaries = [v for v in cp.Problem(objective, constraints).variables() if v.attributes["boolean"]]
     rounded = [binary == np.round(binary.value) for binary in binaries]
     return optimise(objective, constraints + rounded, replace(options, deadline=math.inf))
@@ -77,7 +52,7 @@ def _run(problem: cp.Problem, options: SolveOptions) -> Outcome:
     if options.seconds_left <= 0:
         return Outcome("no_solution", reason=OUT_OF_TIME)
     try:
-        data, chain, inverse = problem.get_problem_data(options.solver, solver_opts={})
+        data, chain, inverse = compile_problem(problem, options.solver)
     except cp.SolverError:
         kind = "mixed-integer" if integer else "nonlinear"
         raise InputError(f"{options.solver} does not solve {kind} models", "solver") from None
@@ -124,7 +99,7 @@ def _proven_bound(problem: cp.Problem) -> float | None:
 
 def _holds_an_answer(problem: cp.Problem) -> bool:
     """cvxpy fills the variables with zeros when a solver stops with nothing, so look for ourselves."""
-    if _statistic(problem, "primal_solution_status") not in (None, _FEASIBLE):
+    if _statistic(problem, "primal_solution_status") not in (None, FEASIBLE):
         return False
     if any(variable.value is None for variable in problem.variables()):
         return False

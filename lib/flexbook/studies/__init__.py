@@ -1,39 +1,24 @@
-"""The studies by name, and the entry points that serve them all.
-
-A study is a package with a `CASE` type, `validate(case)` and `solve(case, options)`. It is imported
-only when used, so a change to one study re-runs only its own chapter.
-"""
+"""The studies by name, and the functions that serve them all."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from flexbook.bundled import DATA
 from flexbook.errors import InputError, suggestion
-from flexbook.readers.yaml_file import read_yaml
+from flexbook.io.readers.yaml_file import read_yaml
+from flexbook.model import Model
+from flexbook.model.risk import cvar_of
+from flexbook.model.settings import Settings
+from flexbook.model.solving import solve_layout
 from flexbook.result import Result
 from flexbook.schema.case import Case, Origin
+from flexbook.schema.markets import Risk
 from flexbook.solver.options import DEFAULT_GAP, DEFAULT_SOLVER, SolveOptions
-
-STUDIES = {
-    "economic-bidding": "flexbook.studies.economic_bidding",
-    "vpp-bidding": "flexbook.studies.vpp_bidding",
-    "robust-bidding": "flexbook.studies.robust_bidding",
-    "dynamic-pricing": "flexbook.studies.dynamic_pricing",
-    "dlmp-scheduling": "flexbook.studies.dlmp_scheduling",
-}
-
-
-def study_module(name: Any) -> ModuleType:
-    if name is None:
-        raise InputError(f"is required, but missing; {suggestion('', list(STUDIES))}", "study")
-    if not isinstance(name, str) or name not in STUDIES:
-        raise InputError(f"unknown study '{name}'; {suggestion(str(name), list(STUDIES))}", "study")
-    return import_module(STUDIES[name])
+from flexbook.studies.registry import STUDIES as STUDIES
+from flexbook.studies.registry import study_module
 
 
 def parse_case(data: Any, origin: Origin) -> Case:
@@ -47,8 +32,9 @@ def parse_case(data: Any, origin: Origin) -> Case:
 
 
 def validated(case: Case) -> Case:
+    study = study_module(case.study)
     with case.locating_errors():
-        study_module(case.study).validate(case)
+        (study.validate if hasattr(study, "validate") else study.build_model)(case)
     return case
 
 
@@ -89,11 +75,23 @@ def solve(
     return replace(result, warnings=(*case.notes, *result.warnings), options=options.described(time_limit))
 
 
-def solve_with(case: Case, options: SolveOptions) -> Result:
+def solve_with(case: Case, options: SolveOptions, **keys: Any) -> Result:
+    """By the study's own method or, if it has none, by solving its model."""
+    study = study_module(case.study)
     with case.locating_errors():
-        return study_module(case.study).solve(case, options)
+        if hasattr(study, "solve"):
+            return study.solve(case, options, **keys)
+        risk = getattr(case, "risk", None)
+        result = solve_layout(
+            study.build_model(case).layout, cvar_of(risk) if isinstance(risk, Risk) else risk, options
+        )
+        return replace(result, case=case)
 
 
 def require_case(case: Any, function: str) -> None:
+    if isinstance(case, Model | Settings):
+        raise InputError(
+            f"{function} takes a case, and a Model is not one; build it, and call its own `solve`"
+        )
     if not isinstance(case, Case):
         raise InputError(f"{function} takes a case; get one from load_case, make_case or example")

@@ -95,15 +95,18 @@ def test_a_search_that_runs_out_leaves_a_schedule_and_a_gap(monkeypatch):
     [
         (
             {"outdoor_temperature": [30, 32, 90, 33]},
-            ["'houses' cannot keep its comfort band", "20.7 °C (soc_min) in step 3"],
+            ["[houses].soc_min (staying below 20.7 °C) in step 3"],
         ),
-        ({"ev_aggregators[1].charge_mw": 0.1}, ["'cars' cannot stay charged", "charge_mw in steps 1-4"]),
+        (
+            {"ev_aggregators[1].charge_mw": 0.1},
+            ["[cars] (ending as full as it starts)", "[cars].charge_mw in steps 1-4"],
+        ),
         (
             {"loads[1].mw": [1, 9, 1, 9]},
-            ["cannot carry its load", "below voltage.min in steps 2, 4", "at bus 2"],
+            ["the lower voltage limit is missed in steps 2, 4", "pu at bus 2"],
         ),
-        ({"loads[1].mw": [1, -20, 1, 1]}, ["cannot hold its voltage down", "above voltage.max in step 2"]),
-        ({"outdoor_temperature": 10, "hvac_aggregators[1].on_min": 0}, ["working only one way"]),
+        ({"loads[1].mw": [1, -20, 1, 1]}, ["the upper voltage limit is missed in step 2,"]),
+        ({"outdoor_temperature": 10, "hvac_aggregators[1].on_min": 0}, ["work only one way"]),
     ],
 )
 def test_an_infeasible_case_says_who_and_when(changes, words):

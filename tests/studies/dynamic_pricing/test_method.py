@@ -4,8 +4,8 @@ import pytest
 import flexbook
 from benchmarks.dynamic_pricing import printed_milp
 from flexbook import InputError
+from flexbook.solver import Outcome
 from flexbook.studies.dynamic_pricing import method, milp
-from flexbook.studies.dynamic_pricing.plan import Search
 from pricing_reference import best_on_a_grid, random_data
 
 ONE, FLAT, FEEDER, PAPER = (
@@ -127,9 +127,9 @@ def test_with_no_aggregator_it_is_a_dispatch():
 
 @pytest.mark.parametrize("ramp", [None, 2])
 def test_a_search_that_finds_nothing_in_time_leaves_a_tariff_and_a_gap(monkeypatch, ramp):
-    monkeypatch.setattr(method, "solve_milp", lambda *_: Search("no_solution"))
+    monkeypatch.setattr(method, "solve_milp", lambda *_: Outcome("no_solution"))
     if ramp is None:
-        monkeypatch.setattr(method, "solve_by_branching", lambda *_: Search("no_solution"))
+        monkeypatch.setattr(method, "solve_by_branching", lambda *_: Outcome("no_solution"))
     result = flexbook.solve(PAPER.with_values({"aggregators[*].ramp_down_mw": ramp}), time_limit=600)
     profit, flat = result.summary["profit"], result.summary["flat_profit"]
     assert (result.status, result.ok) == ("time_limit", True)
@@ -143,21 +143,24 @@ def test_a_search_that_finds_nothing_in_time_leaves_a_tariff_and_a_gap(monkeypat
         (
             ONE,
             {"aggregators[1].min_mwh": 7},
-            "'plant' has no schedule, because these conflict: its blocks' mw in steps 1-3; min_mwh "
-            "(it is 7, and the blocks hold 6 MWh)",
+            "aggregators[plant] has a min_mwh of 7, but its blocks hold only 6 MWh",
         ),
         (
             FEEDER,
             {"aggregators[shop].start_mw": 3},
-            "conflict: its blocks' mw in step 1; ramp_down_mw in step 1",
+            "aggregators[shop].blocks in step 1; aggregators[shop].ramp_down_mw in step 1",
         ),
         (ONE, {"aggregators[1].min_mw": [0, 3, 0]}, "min_mw in step 2"),
         (
             ONE,
             {"market.max_exchange_mw": [9, 2, 9]},
-            "whatever the aggregators draw, these limits cannot be met: max_exchange_mw in step 2",
+            "whatever the price, these limits cannot be met: market.max_exchange_mw in step 2",
         ),
-        (FEEDER, {"batteries[1].charge_mw": 0, "batteries[1].soc_end": 0.9}, "a battery's soc_end"),
+        (
+            FEEDER,
+            {"batteries[1].charge_mw": 0, "batteries[1].soc_end": 0.9},
+            "[store] cannot reach its soc_end",
+        ),
         (FEEDER, {"market.shedding_cost": None, "network.lines[2].max_mw": 0.1}, "the limit of line 1-3"),
     ],
 )

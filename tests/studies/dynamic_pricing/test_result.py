@@ -75,22 +75,23 @@ def test_tables_add_up(feeder):
 
 
 @pytest.mark.parametrize(
-    ("check", "field", "change"),
+    ("check", "kind", "key", "change"),
     [
-        ("followers re-solved", "dr_price", lambda price: price - np.array([0, 0, 40, 0])),
-        ("profit equals the objective", "dr_price", lambda price: price - 0.01),
-        ("price limits", "dr_price", lambda price: price + 0.01),
-        ("balance", "exchange_mw", lambda mw: mw + 0.001),
-        ("exchange, shedding and renewables", "renewable_mw", lambda mw: mw + 0.001),
-        ("aggregators' limits", "dr_mw", lambda mw: 0.99 * mw),
-        ("battery limits", "charge_mw", lambda mw: mw + 0.001),
-        ("generator limits", "on", lambda on: 0 * on),
-        ("line limits", "dr_mw", lambda mw: mw + 1),
-        ("nobody is worse off than at the flat tariff", "dr_price", lambda price: price + 30),
+        ("followers re-solved", "tariff", "price", lambda price: price - np.array([0, 0, 40, 0])),
+        ("profit equals the objective", "tariff", "price", lambda price: price - 0.01),
+        ("price limits", "tariff", "price", lambda price: price + 0.01),
+        ("balance", "day_ahead", "purchase_mw", lambda mw: mw + 0.001),
+        ("exchange, shedding and renewables", "renewables", "mw", lambda mw: mw + 0.001),
+        ("aggregators' limits", "aggregators", "mw", lambda mw: 0.99 * mw),
+        ("battery limits", "batteries", "charge_mw", lambda mw: mw + 0.001),
+        ("generator limits", "generators", "on", lambda on: 0 * on),
+        ("line limits", "aggregators", "mw", lambda mw: mw + 1),
+        ("nobody is worse off than at the flat tariff", "tariff", "price", lambda price: price + 30),
     ],
 )
-def test_each_check_can_fail(feeder, check, field, change):
-    spoiled = replace(feeder.day, **{field: change(getattr(feeder.day, field))})
+def test_each_check_can_fail(feeder, check, kind, key, change):
+    solution = feeder.day.solution.with_values(kind, **{key: change(feeder.day.solution.of(kind, key))})
+    spoiled = replace(feeder.day, solution=solution, dr_price=solution["tariff"].price[0])
     assert feeder.ok
     assert check in [
         c.name for c in check_day(spoiled, feeder.summary["profit"], feeder.flat_day) if not c.passed

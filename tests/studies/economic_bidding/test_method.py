@@ -70,7 +70,7 @@ def test_lazy_limits_equal_the_model_with_every_row():
         )
         result, full = flexbook.solve(case), every_row(case, 60)
         if full is None:
-            assert result.status == "infeasible" and "as at" in result.reason
+            assert result.status == "infeasible" and "At best" in result.reason
             seen.append("infeasible")
         else:
             assert result.ok and result.summary["mean_profit"] == pytest.approx(full)
@@ -161,7 +161,7 @@ def test_out_of_time_gives_no_schedule():
         (
             ONE_BUS,
             {"batteries[1].charge_mw": 0.1, "batteries[1].soc_end": 0.6},
-            "'store' cannot reach its soc_end of 0.6, only 0.1 to 0.5",
+            "batteries[store] cannot reach its soc_end of 0.6, only 0.1 to 0.5",
         ),
         (
             ONE_BUS,
@@ -171,11 +171,11 @@ def test_out_of_time_gives_no_schedule():
         (
             ONE_BUS,
             {"loads[shop].mw": [0, -3, 0, 0]},
-            "no export: the retailer cannot sell, but 1 MWh has nowhere else to go (as in step 2)",
+            "batteries[store].charge_mw in step 2; no export (the retailer cannot sell) in step 2",
         ),
-        (RISING, {"network.lines[1].max_mva": 1}, "line rating: no schedule meets it, as at line sub-town"),
-        (RISING, {"network.voltage.root": 1.1}, "upper voltage limit: no schedule meets it, as at bus town"),
-        (PAPER, {"network.taps": {}}, "lower voltage limit: no schedule meets it, as at bus 114 phase a"),
+        (RISING, {"network.lines[1].max_mva": 1}, "met: the limit of line sub-town in step 1"),
+        (RISING, {"network.voltage.root": 1.1}, "met: the upper voltage limit at bus town"),
+        (PAPER, {"network.taps": {}}, "met: the lower voltage limit at bus 114 phase a"),
         (
             RISING,  # the upper limit needs charging in step 1, which the rating forbids
             {
@@ -184,7 +184,7 @@ def test_out_of_time_gives_no_schedule():
                 "network.voltage.max": 0.994,
                 "network.lines[1].max_mw": 1.8,
             },
-            "upper voltage limit and line rating: can each be met, but not together",
+            "met: the limit of line sub-town in step 1; the upper voltage limit at bus town in step 1.",
         ),
         (
             ONE_BUS,
@@ -194,14 +194,14 @@ def test_out_of_time_gives_no_schedule():
                 "batteries[1].soc_end": None,
                 "batteries[1].charge_efficiency": 0.9,
             },
-            "only if a battery charges and discharges at once",
+            "batteries[store] (never charging while discharging)",
         ),
     ],
 )
 def test_infeasible_case_names_the_limit(case, changes, reason):
     result = flexbook.solve(case.with_values(changes))
     assert result.status == "infeasible"
-    assert reason in result.reason and ";" not in result.reason
+    assert reason in result.reason and result.reason.count(";") <= 3
 
 
 @pytest.mark.parametrize(

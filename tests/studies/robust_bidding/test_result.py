@@ -7,10 +7,11 @@ import pytest
 import flexbook
 from flexbook import InputError
 from flexbook.bundled import DATA
-from flexbook.reformulations import solve_robust
-from flexbook.studies.robust_bidding import gather_utility, model
-from flexbook.studies.robust_bidding.checks import check_solution
-from flexbook.studies.robust_bidding.dispatch import read_dispatch
+from flexbook.model.solution import Solution
+from flexbook.network import lazy
+from flexbook.studies.robust_bidding import build_model, gather_utility
+from flexbook.studies.robust_bidding.checks import check_bid
+from flexbook.studies.robust_bidding.schedule import read_days
 
 
 def solved(name):
@@ -78,27 +79,22 @@ def test_tables_rebuild_the_summary():
     assert len(tables["iterations"]) == result.summary["iterations"]
 
 
-def failed_checks(change_day=lambda day: day, change_solution=lambda solution: solution, budget=1):
+def failed_checks(extra_mw=0, change_found=lambda found: found, budget=1):
     case = flexbook.example("robust-bidding", "step-budget")
-    built = model.Model(gather_utility(case))
-    shortfalls = gather_utility(case.with_values({"uncertainty.budget": budget})).shortfalls
-    recourses = [built.recourse(k) for k in range(3)]
-    found = solve_robust(
-        built.bid, built.bid_cost, built.bid_limits, recourses, shortfalls, case.probabilities
+    stages = build_model(case).as_recourse()
+    found = stages.solve(gather_utility(case.with_values({"uncertainty.budget": budget})).shortfalls)
+    solution = Solution.read(stages.program)
+    solution = solution.with_values("deferrable_loads", mw=solution.of("deferrable_loads", "mw") + extra_mw)
+    solution = solution.with_values(
+        "market", real_time_mw=solution.of("market", "real_time_mw") + 2 * extra_mw
     )
-    days = [
-        read_dispatch(built, k, found.decision, w.point, w.response) for k, w in enumerate(found.worst_cases)
-    ]
-    return {
-        c.name
-        for c in check_solution(built, change_solution(found), [*map(change_day, days)])
-        if not c.passed
-    }
+    days = read_days(gather_utility(case), solution, np.zeros(case.shape))
+    return {check.name for check in check_bid(solution, change_found(found), days) if not check.passed}
 
 
 def test_each_check_can_fail():
     assert failed_checks() == set()
-    more_load = failed_checks(lambda day: replace(day, deferrable_mw=day.deferrable_mw + 1))
+    more_load = failed_checks(extra_mw=1)
     assert more_load >= {
         "market limits",
         "deferrable loads",
@@ -108,13 +104,13 @@ def test_each_check_can_fail():
     }
     assert "worst cases lie in their sets" in failed_checks(budget=2)
     assert "other shortfalls are feasible and no dearer" in failed_checks(budget=0)
-    assert failed_checks(change_solution=lambda found: replace(found, upper_bound=0)) == {
+    assert failed_checks(change_found=lambda found: replace(found, value=0)) == {
         "cost lies between the bounds"
     }
 
 
 def test_a_wrongly_dropped_limit_is_caught(monkeypatch):
-    monkeypatch.setattr(model, "needed_rows", lambda *_: np.array([], dtype=int))
+    monkeypatch.setattr(lazy, "needed_rows", lambda *_: np.array([], dtype=int))
     assert "worst cases re-solved on the full network" in failed_checks()
 
 

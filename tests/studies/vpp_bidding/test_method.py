@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 import flexbook
-from flexbook.reformulations import relax_first
-from flexbook.solver import SolveOptions
+from flexbook.solver import SolveOptions, branch_and_bound
 from flexbook.studies import vpp_bidding
 from flexbook.studies.vpp_bidding import with_listed_scenarios
 from vpp_reference import random_case, reference_optimum
@@ -41,7 +40,7 @@ def test_the_full_search_and_another_solver_agree(seed, monkeypatch):
     case = flexbook.make_case(random_case(seed))
     expected = objective(flexbook.solve(case, gap=1e-8))
     assert objective(flexbook.solve(case, gap=1e-8, solver="SCIPY")) == pytest.approx(expected, rel=1e-6)
-    monkeypatch.setattr(relax_first, "MOST_BRANCHES", 0)
+    monkeypatch.setattr(branch_and_bound, "MOST_BRANCHES", 0)
     assert objective(flexbook.solve(case, gap=1e-8)) == pytest.approx(expected, rel=1e-6)
 
 
@@ -165,14 +164,17 @@ def test_bad_input_names_its_cause(changes, message):
 
 def test_an_unbounded_case_names_the_limit_to_set():
     result = flexbook.solve(example("newsvendor", market__surplus_price=55))
-    assert result.status == "unbounded" and "set day_ahead_min_mw" in result.reason
+    assert result.status == "unbounded" and "set market.day_ahead_min_mw" in result.reason
 
 
 def test_an_infeasible_case_names_the_scenario_and_line():
     network = {"root": 1, "lines": [{"from": 1, "to": 2, "x_ohm": 1, "max_mw": 3}]}
     loads = [{"name": "town", "bus": 2, "mw": [[1], [2], [4], [1]]}]
     result = flexbook.solve(example("newsvendor", network=network, loads=loads, renewables=[]))
-    assert result.reason == "in scenario 3, these limits cannot be met: the limit of line 1-2 in step 1"
+    assert result.reason == (
+        "in scenario 3, these limits cannot be met: the limit of line 1-2 in step 1. "
+        "At best the line rating is missed in step 1, by up to 1 MW at line 1-2"
+    )
 
 
 def test_no_time_gives_no_solution():

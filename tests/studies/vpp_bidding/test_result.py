@@ -59,25 +59,28 @@ def test_a_customer_delivers_no_more_dr_than_it_would_have_used():
 
 
 @pytest.mark.parametrize(
-    ("key", "check"),
+    ("kind", "key", "check"),
     [
-        ("surplus_mw", "balance"),
-        ("renewable_mw", "available renewables"),
-        ("charge_mw", "battery limits"),
-        ("generation_mw", "generator limits"),
-        ("generation_mw", "profit equals the objective"),
-        ("charge_mw", "line limits"),
+        ("market", "real_time_mw", "balance"),
+        ("renewables", "mw", "available renewables"),
+        ("batteries", "charge_mw", "battery limits"),
+        ("generators", "mw", "generator limits"),
+        ("generators", "mw", "profit equals the objective"),
+        ("batteries", "charge_mw", "line limits"),
+        ("dr_providers", "block 1", "DR offers"),
     ],
 )
-def test_a_spoiled_plan_fails_its_check(key, check):
+def test_a_spoiled_plan_fails_its_check(kind, key, check):
     plan = solved("six-bus").plan
-    checks = check_plan(replace(plan, **{key: getattr(plan, key) + 200}), plan.profit)
+    spoiled = plan.solution.with_values(kind, **{key: plan.solution.of(kind, key) + 200})
+    checks = check_plan(replace(plan, solution=spoiled), plan.profit)
     assert not next(each for each in checks if each.name == check).passed
 
 
 def test_dr_that_sees_the_wind_fails_its_check():
     tree, fan = solved("dr-exchange").plan, solved("dr-exchange", {"scenarios.nodes": None}).plan
-    failed = [each.name for each in check_plan(replace(fan, plant=tree.plant), fan.profit) if not each.passed]
+    spoiled = replace(tree, solution=replace(fan.solution, layout=tree.solution.layout))
+    failed = [each.name for each in check_plan(spoiled, fan.profit) if not each.passed]
     assert failed == ["DR is equal within a node"]
 
 

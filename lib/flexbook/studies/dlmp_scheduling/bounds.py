@@ -19,7 +19,7 @@ import scipy.sparse as sp
 
 from flexbook.network.market import CEILING, FLOOR
 from flexbook.network.market_step import MarketStep
-from flexbook.solver.matrix import MatrixProgram
+from flexbook.solver.live import LiveProgram
 from flexbook.studies.dlmp_scheduling.leader import Leader
 from flexbook.studies.dlmp_scheduling.polyhedron import Polyhedron
 
@@ -44,7 +44,7 @@ class Bounds:
 def step_bounds(leader: Leader, number: int, room: float) -> Bounds:
     step, alone = leader.steps[number], leader.cost_alone[number]
     least = alone - _padded(room) - 1e-7 * abs(alone) if np.isfinite(room) else -np.inf
-    program = MatrixProgram(np.append(step.cost, least), np.append(step.cost, np.inf), primal=True)
+    program = LiveProgram(np.append(step.cost, least), np.append(step.cost, np.inf), primal=True)
     duals = Polyhedron(program, np.vstack([step.matrix.T, step.rhs]))
     slacks = _slacks(leader, step, alone, np.array([duals.most(column) for column in step.shift.T]))
 
@@ -77,7 +77,7 @@ def _vertices(
 
     Given one vertex, any other is zero in one of its rows, and positive in the rows before that one.
     """
-    duals = Polyhedron(MatrixProgram(step.cost, step.cost), step.matrix.T)
+    duals = Polyhedron(LiveProgram(step.cost, step.cost), step.matrix.T)
     found: dict[bytes, np.ndarray] = {}
     waiting = [(tight, loose)]
 
@@ -111,7 +111,7 @@ def _slacks(leader: Leader, step: MarketStep, alone: float, highest_price: np.nd
     caps = _padded(
         np.array([for_every_demand.value if for_every_demand else np.inf, alone if priced else np.inf])
     )
-    program = MatrixProgram(np.append(step.rhs, [-np.inf] * 2), np.append(step.rhs, caps), primal=True)
+    program = LiveProgram(np.append(step.rhs, [-np.inf] * 2), np.append(step.rhs, caps), primal=True)
     slacks = Polyhedron(program, -np.eye(len(step.rhs) + 2, len(step.rhs)))
 
     # At an optimum the last variable can equal the size of the Mvar imported, which its two rows bound.

@@ -10,18 +10,18 @@ from flexbook.schema import (
     Compensator,
     EvAggregator,
     HvacAggregator,
-    Load,
     Microturbine,
-    Network,
     Photovoltaic,
 )
+from flexbook.schema.devices import DeterministicLoad
+from flexbook.schema.network import DeterministicNetwork
 from flexbook.schema.spec import Spec
 from flexbook.schema.values import NonNegativeSeries, Number, Series
 
 _LINE_LIMITS = ("max_mw", "max_mvar", "max_mva", "max_mva_per_phase", "line_limits")
 
 
-class Market(Spec):
+class SubstationMarket(Spec):
     day_ahead_price: Series
     reactive_price: NonNegativeSeries = 0.0
 
@@ -32,12 +32,12 @@ class DlmpSchedulingCase(Case):
     }
 
     study: Literal["dlmp-scheduling"] = "dlmp-scheduling"
-    market: Market
+    market: SubstationMarket
     losses: Literal["none", "inflexible", "baseline"] = "none"
     confidence: Annotated[Number, Field(gt=0, lt=1)] = 0.5
     outdoor_temperature: Series | None = None
-    network: Network | None = None
-    loads: tuple[Load, ...] = ()
+    network: DeterministicNetwork | None = None
+    loads: tuple[DeterministicLoad, ...] = ()
     generators: tuple[Microturbine, ...] = ()
     renewables: tuple[Photovoltaic, ...] = ()
     compensators: tuple[Compensator, ...] = ()

@@ -14,13 +14,13 @@ import scipy.sparse as sp
 from flexbook.network.market import CEILING, FLOOR
 from flexbook.network.market_step import BINDING, MarketStep
 from flexbook.solver import Outcome, SolveOptions, optimise
-from flexbook.studies.dlmp_scheduling.system import System
+from flexbook.studies.dlmp_scheduling.formulation import System
 
 CAUTION = 50  # a weight in the search for a first plan; it changes the time taken, and never the answer
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class PricedSchedule:
     """A schedule, flexible fleets by steps, with its lowest duals and what it pays at them."""
 
     mw: np.ndarray
@@ -38,7 +38,7 @@ class Leader:
         self.alone = [step.solve(step.rhs) for step in self.steps]  # each market without the fleets
         self.cost_alone = np.array([np.inf if each is None else each.value for each in self.alone])
 
-        blocks = [fleet.block() for fleet in system.leaders]
+        blocks = [part.block for part in system.leader_parts]
         self.mw = cp.Variable((len(blocks), len(self.steps)))
         self.own_rules = [rule for block in blocks for rule in block.constraints.values()]
         self.own_rules.append(self.mw == -cp.vstack([block.injection for block in blocks]))
@@ -81,7 +81,7 @@ class Leader:
         outcome = optimise(cp.Minimize(self.system_cost), [*self.own_rules, market], options)
         return outcome, np.array(market.dual_value)
 
-    def priced(self) -> Plan | None:
+    def priced(self) -> PricedSchedule | None:
         """The schedule that the variables hold, at the duals that the market would set."""
         schedule, duals, payment = np.array(self.mw.value).clip(min=0), [], 0.0
         for step, mw in zip(self.steps, schedule.T, strict=True):
@@ -90,16 +90,16 @@ class Leader:
             lowest, floorless = step.lowest_duals(solution, mw, [mw])
             duals.append(lowest)
             payment += -np.inf if floorless else (step.base_price + lowest @ step.shift) @ mw
-        return Plan(schedule, np.concatenate(duals), payment)
+        return PricedSchedule(schedule, np.concatenate(duals), payment)
 
-    def cheapest_at(self, duals: np.ndarray, options: SolveOptions) -> Plan | None:
+    def cheapest_at(self, duals: np.ndarray, options: SolveOptions) -> PricedSchedule | None:
         """The best schedule under which these duals, and so these prices, stay optimal."""
         rules = [*self.own_rules, self.slack() >= 0]
         if (tight := np.flatnonzero(duals > 1e-9)).size:
             rules.append(self.slack(tight) <= 0)
         return self.priced() if optimise(cp.Minimize(self.system_cost), rules, options).solved else None
 
-    def cautious(self, options: SolveOptions) -> Plan | None:
+    def cautious(self, options: SolveOptions) -> PricedSchedule | None:
         """A schedule that strays little from where the prices are those of a market without the fleets."""
         duals = np.concatenate([each.duals for each in self.alone if each])
         cost = self.system_cost + CAUTION * duals @ self.slack()
@@ -108,5 +108,5 @@ class Leader:
         return plan and cheapest(plan, self.cheapest_at(plan.duals, options))
 
 
-def cheapest(*plans: Plan | None) -> Plan | None:
+def cheapest(*plans: PricedSchedule | None) -> PricedSchedule | None:
     return min(filter(None, plans), key=lambda plan: plan.payment, default=None)

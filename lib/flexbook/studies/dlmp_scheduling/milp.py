@@ -9,9 +9,10 @@ import scipy.sparse as sp
 
 from flexbook.reformulations import Follower, complementarity
 from flexbook.solver import SolveOptions, optimise
-from flexbook.solver.optimise import ABSOLUTE_GAP, optimise_with_rounded_binaries
+from flexbook.solver.optimise import optimise_with_rounded_binaries
+from flexbook.solver.outcome import ABSOLUTE_GAP
 from flexbook.studies.dlmp_scheduling.bounds import Bounds
-from flexbook.studies.dlmp_scheduling.leader import Leader, Plan, cheapest
+from flexbook.studies.dlmp_scheduling.leader import Leader, PricedSchedule, cheapest
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +62,8 @@ def _one_vertex(leader: Leader, kkt: Kkt, number: int, bounds: Bounds) -> list[c
 
 
 def solve_milp(
-    leader: Leader, bounds: list[Bounds], best: Plan | None, options: SolveOptions
-) -> tuple[Plan | None, float]:
+    leader: Leader, bounds: list[Bounds], best: PricedSchedule | None, options: SolveOptions
+) -> tuple[PricedSchedule | None, float]:
     """The best plan, and a bound below every payment.
 
     A dual has no finite bound only if the market is on or past a voltage limit without the fleets. No M is
@@ -98,7 +99,7 @@ def solve_milp(
             breach *= (np.minimum(kkt.slack.value, kkt.dual.value) - 1e-9).clip(min=0)
             best = cheapest(best, _polished(leader, kkt, rules + fixed, outcome.value, options))
         elif outcome.status == "unbounded" and not breach.any():
-            return Plan(np.zeros(0), np.zeros(0), -math.inf), -math.inf
+            return PricedSchedule(np.zeros(0), np.zeros(0), -math.inf), -math.inf
         beaten = best and lowest >= best.payment - max(options.gap * abs(best.payment), ABSOLUTE_GAP)
         if beaten or not breach.any() or outcome.status not in ("optimal", "unbounded"):
             bound = min(bound, lowest)
@@ -110,8 +111,8 @@ def solve_milp(
 
 def _polished(
     leader: Leader, kkt: Kkt, rules: list[cp.Constraint], promised: float | None, options: SolveOptions
-) -> Plan | None:
-    """A binary that is whole only to a tolerance can leave a schedule just past the edge of a price step."""
+) -> PricedSchedule | None:
+    """A binary that is integer only to a tolerance can leave a schedule just past a price step."""
     plan = leader.priced()
     if plan and promised is not None and plan.payment <= promised + 1e-7 * (1 + abs(promised)):
         return plan

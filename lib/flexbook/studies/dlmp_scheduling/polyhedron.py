@@ -3,13 +3,13 @@
 import numpy as np
 import scipy.sparse as sp
 
-from flexbook.solver.matrix import MatrixProgram
+from flexbook.solver.live import LiveProgram
 
 
 class Polyhedron:
     """A set of points whose first coordinates are not negative, and belong one to each row of the market."""
 
-    def __init__(self, program: MatrixProgram, matrix: np.ndarray) -> None:
+    def __init__(self, program: LiveProgram, matrix: np.ndarray) -> None:
         zero = np.zeros(matrix.shape[1])
         self._program, self._columns = (
             program,
@@ -18,7 +18,7 @@ class Polyhedron:
 
     def furthest(self, direction: np.ndarray) -> np.ndarray | None:
         """None if there is no end in that direction."""
-        self._program.set_gain(self._columns, direction)
+        self._program.set_objective(self._columns, direction)
         found = self._program.solve()
         return None if found is None else found.x[self._columns]
 

@@ -14,8 +14,8 @@ from flexbook.network import ac_power_flow
 from flexbook.result import Result, step_table
 from flexbook.solver import Outcome
 from flexbook.studies.dlmp_scheduling.checks import check_day
-from flexbook.studies.dlmp_scheduling.day import Day, cleared_day, competitive_day
-from flexbook.studies.dlmp_scheduling.system import System
+from flexbook.studies.dlmp_scheduling.formulation import System
+from flexbook.studies.dlmp_scheduling.schedule import FleetDay, cleared_day, competitive_day
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,10 +25,10 @@ NOTABLE_ERROR_PERCENT = 10
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DlmpSchedulingResult(Result):
-    day: Day | None = field(default=None, repr=False)
+    day: FleetDay | None = field(default=None, repr=False)
     dispatch: dict[str, Dispatch] = field(default_factory=dict, repr=False)  # for each population
 
-    def _day(self) -> Day:
+    def _day(self) -> FleetDay:
         if self.day is None:
             raise self._no_answer()
         return self.day
@@ -37,7 +37,7 @@ class DlmpSchedulingResult(Result):
     def tables(self) -> dict[str, pd.DataFrame]:
         return {} if self.day is None else self.day.tables()
 
-    def price_taker(self) -> Day:
+    def price_taker(self) -> FleetDay:
         """The day on which the flexible aggregators ignore their own effect on the DLMP."""
         day = self._day()
         return competitive_day(day.system) if day.system.leaders else day
@@ -113,10 +113,7 @@ def _worst_error(followed: Dispatch) -> float:
 
 
 def _cautions(system: System, dispatch: dict[str, Dispatch]) -> Iterator[str]:
-    for fleet in (each for each in system.fleets if isinstance(each, HvacFleet)):
-        band, mean = fleet.spec.temperature, fleet.start
-        if band.start is not None and abs(mean - band.start) > (band.max - band.min) / 10:
-            yield f"'{fleet.spec.name}' starts at its houses' mean, {mean:.2f} °C, not at temperature.start"
+    yield from system.layout.cautions()
     for name, followed in dispatch.items():
         if (worst := _worst_error(followed)) > NOTABLE_ERROR_PERCENT:
             yield f"the devices of '{name}' miss its schedule by up to {worst:.0f}%"

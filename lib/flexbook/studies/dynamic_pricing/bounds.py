@@ -4,14 +4,22 @@ Prices are per MWh in the retailer's units. The arguments use one fact: the larg
 feasible schedules of an aggregator is feasible too. So lowering a price never lowers its largest best load.
 """
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from flexbook.devices.block_utility import block_table
 from flexbook.schema import Aggregator, per_step
-from flexbook.studies.dynamic_pricing.retailer import Retailer, is_ramped
+
+if TYPE_CHECKING:
+    from flexbook.studies.dynamic_pricing.formulation import Retailer
 
 
-def price_floor(retailer: Retailer) -> np.ndarray:
+def is_ramped(spec: Aggregator) -> bool:
+    return spec.ramp_up_mw is not None or spec.ramp_down_mw is not None
+
+
+def price_floor(retailer: "Retailer") -> np.ndarray:
     """Below this, every aggregator already draws all that it can, so a lower price only loses revenue.
 
     With no ramp, that is the step's lowest utility. With ramps, one more MW in a step may force one
@@ -27,7 +35,7 @@ def price_floor(retailer: Retailer) -> np.ndarray:
 
 
 def follower_bounds(
-    retailer: Retailer, spec: Aggregator, floor: np.ndarray, most_energy_value: float
+    retailer: "Retailer", spec: Aggregator, floor: np.ndarray, most_energy_value: float
 ) -> dict[str, tuple[np.ndarray | float, np.ndarray | float]]:
     """For each constraint that an aggregator may have: the most slack, and the largest dual.
 

@@ -4,12 +4,14 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from flexbook.schema import Aggregator, Battery, Case, DcNetwork, Generator, Load, PaidRenewable
+from flexbook.schema import Aggregator, Battery, Case, Generator, PaidRenewable
+from flexbook.schema.devices import DeterministicLoad
+from flexbook.schema.network import DeterministicDcNetwork
 from flexbook.schema.spec import Spec
-from flexbook.schema.values import NonNegativeSeries, Series
+from flexbook.schema.values import NonNegativeSeries, Series, require_at_most
 
 
-class Market(Spec):
+class RetailerMarket(Spec):
     day_ahead_price: Series
     retail_price: Series
     dr_price_min: Series | None = None
@@ -22,9 +24,9 @@ class DynamicPricingCase(Case):
     tariff: Literal["dynamic", "flat"] = "dynamic"
     method: Literal["auto", "milp", "branching"] = "auto"
     tie_analysis: bool = False
-    market: Market
-    network: DcNetwork | None = None
-    loads: tuple[Load, ...] = ()
+    market: RetailerMarket
+    network: DeterministicDcNetwork | None = None
+    loads: tuple[DeterministicLoad, ...] = ()
     renewables: tuple[PaidRenewable, ...] = ()
     batteries: tuple[Battery, ...] = ()
     generators: tuple[Generator, ...] = ()
@@ -32,7 +34,5 @@ class DynamicPricingCase(Case):
 
     @model_validator(mode="after")
     def _floor_below_cap(self) -> Self:
-        if self.market.dr_price_min is not None:
-            floor, cap = self.market.dr_price_min, self.market.retail_price
-            self._at_most(floor, cap, "retail_price", "market", "dr_price_min")
+        require_at_most(self.market, "dr_price_min", "retail_price", self.steps, "market")
         return self

@@ -1,16 +1,16 @@
 """What happens at a given tariff, when the aggregators break their ties the retailer's way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cvxpy as cp
 import numpy as np
 
 from flexbook.devices import aggregator
+from flexbook.model.solution import Solution
 from flexbook.reformulations import optimal_face
-from flexbook.solver import SolveOptions, optimise
-from flexbook.studies.dynamic_pricing.plan import Plan, Search, values
-from flexbook.studies.dynamic_pricing.retailer import Retailer
-from flexbook.studies.dynamic_pricing.supply import supply
+from flexbook.solver import Outcome, SolveOptions, optimise
+from flexbook.studies.dynamic_pricing.formulation import Retailer
+from flexbook.studies.dynamic_pricing.schedule import Candidate, ended
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,18 +48,16 @@ def best_responses(retailer: Retailer, price: np.ndarray) -> Responses:
     return Responses(price, dr_mw, face, np.array(duals, dtype=float).clip(min=0), payoff)
 
 
-def serve(retailer: Retailer, responses: Responses, options: SolveOptions) -> Search:
+def serve(retailer: Retailer, responses: Responses, options: SolveOptions) -> Outcome[Candidate]:
     """The retailer's best dispatch, with its pick of the responses."""
-    own = supply(retailer, responses.dr_mw)
+    own = retailer.supply(responses.dr_mw)
     bills = retailer.case.step_hours * cp.sum(responses.dr_mw @ responses.price)
     rules = [*own.constraints.values(), *responses.constraints.values()]
     outcome = optimise(cp.Maximize(bills - own.cost), rules, options)
     if outcome.value is None:
-        return Search(outcome.status, reason=outcome.reason)
-    dr_mw = responses.dr_mw.value[: len(retailer.aggregators)]
-    return Search(
-        outcome.status, Plan(outcome.value, responses.price, dr_mw, values(own.variables)), outcome.bound
-    )
+        return replace(outcome, bound=None)
+    dr_mw, decisions = responses.dr_mw.value[: len(retailer.aggregators)], Solution.read(own.program).values
+    return ended(outcome.status, Candidate(outcome.value, responses.price, dr_mw, decisions), outcome.bound)
 
 
 def rough_bound(retailer: Retailer, at_cap: Responses, options: SolveOptions) -> float | None:
@@ -69,10 +67,10 @@ def rough_bound(retailer: Retailer, at_cap: Responses, options: SolveOptions) ->
     """
     steps, hours = retailer.case.steps, retailer.case.step_hours
     blocks = [aggregator(spec, steps, hours) for spec in retailer.aggregators]
-    own = supply(retailer, -cp.vstack([block.injection for block in blocks]))
+    own = retailer.supply(-cp.vstack([block.injection for block in blocks]))
     bills = [
         cp.minimum(hours * retailer.cap @ block.variables["mw"], -block.cost / retailer.unit - payoff)
         for block, payoff in zip(blocks, at_cap.payoff, strict=True)
     ]
-    rules = [rule for block in (own, *blocks) for rule in block.constraints.values()]
+    rules = [*own.constraints.values(), *(rule for block in blocks for rule in block.constraints.values())]
     return optimise(cp.Maximize(sum(bills) - own.cost), rules, options).bound

@@ -6,16 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from flexbook.errors import FlexbookError
+from flexbook.model.cases import place_section
+from flexbook.model.infeasibility import explain
+from flexbook.model.search import Search
 from flexbook.solver import Outcome, SolveOptions
-from flexbook.solver.optimise import OUT_OF_TIME
-from flexbook.studies.dynamic_pricing.blame import aggregators_without_a_schedule, explain_infeasibility
-from flexbook.studies.dynamic_pricing.branching import solve_by_branching
+from flexbook.solver.outcome import OUT_OF_TIME, gap_closed
+from flexbook.studies.dynamic_pricing.branch_and_bound import solve_by_branching
 from flexbook.studies.dynamic_pricing.case import DynamicPricingCase
 from flexbook.studies.dynamic_pricing.fixed_price import Responses, best_responses, rough_bound, serve
+from flexbook.studies.dynamic_pricing.formulation import Retailer, gather_retailer
 from flexbook.studies.dynamic_pricing.milp import solve_milp
-from flexbook.studies.dynamic_pricing.plan import Plan, Search, better
 from flexbook.studies.dynamic_pricing.result import DynamicPricingResult, report
-from flexbook.studies.dynamic_pricing.retailer import Retailer, gather_retailer
+from flexbook.studies.dynamic_pricing.schedule import Candidate, ended
 
 SMALL = 80  # blocks times steps: up to here the MILP takes about a second
 
@@ -27,7 +29,7 @@ def solve(case: DynamicPricingCase, options: SolveOptions) -> DynamicPricingResu
     try:
         at_cap = best_responses(retailer, retailer.cap)
     except FlexbookError:
-        if not (reason := aggregators_without_a_schedule(retailer)):
+        if not (reason := _conflict_at_any_price(retailer, options)):
             raise
         return DynamicPricingResult(case=case, status="infeasible", reason=reason)
 
@@ -39,50 +41,72 @@ def solve(case: DynamicPricingCase, options: SolveOptions) -> DynamicPricingResu
         search = _search(
             retailer, at_cap, flat, options.with_share_of_time(0.8 if case.tie_analysis else 0.96)
         )
-    if search.plan is None:
-        reason = explain_infeasibility(retailer, options) if search.status == "infeasible" else search.reason
+    if search.answer is None:
+        reason = search.reason
+        if search.status == "infeasible":
+            reason = _conflict_at_any_price(retailer, options) or _no_price_suits(case)
         return DynamicPricingResult(case=case, status=search.status, reason=reason)
-    return report(retailer, search, flat.plan, options)
+    return report(retailer, search, flat.answer, options)
 
 
-def _search(retailer: Retailer, at_cap: Responses, flat: Search, options: SolveOptions) -> Search:
-    """Run the methods that suit the case, and keep the best plan and the best bound of them all."""
+def _conflict_at_any_price(retailer: Retailer, options: SolveOptions) -> str:
+    """Let the retailer dictate the aggregators' load. Empty if that would give a schedule."""
+    model = retailer.own_side()
+    place_section(model, "aggregators", retailer.case.aggregators)
+    search = Search(model.layout)
+    outcome = search.run(replace(options, gap=1.0))
+    if outcome.status != "infeasible":
+        return ""
+    return f"whatever the price, {explain(outcome, search.program, options).reason}"
+
+
+def _no_price_suits(case: DynamicPricingCase) -> str:
+    limited = {"max_exchange_mw": case.market.max_exchange_mw, "line limits": case.network}
+    limits = " and ".join(name for name, given in limited.items() if given is not None) or "the limits"
+    if case.tariff == "flat":
+        return f"at the flat tariff, the aggregators' load breaks {limits}"
+    prices = "up" if case.market.dr_price_min is None else "from dr_price_min"
+    return f"no price {prices} to retail_price brings the aggregators' load within {limits}"
+
+
+def _search(
+    retailer: Retailer, at_cap: Responses, flat: Outcome[Candidate], options: SolveOptions
+) -> Outcome[Candidate]:
+    """Run the methods that suit the case, and keep the best tariff and the best bound of them all."""
     case = retailer.case
     large = case.steps * sum(len(spec.blocks) for spec in case.aggregators) > SMALL
-    searches = [Search("no_solution", flat.plan)]
+    tried = [ended("no_solution", flat.answer)]
     if options.deadline < math.inf:  # so that there is a gap to report, however soon time runs out
-        searches.append(
-            Search("no_solution", bound=rough_bound(retailer, at_cap, options.with_share_of_time(0.3)))
+        tried.append(
+            ended("no_solution", None, rough_bound(retailer, at_cap, options.with_share_of_time(0.3)))
         )
     if case.method == "branching" or (case.method == "auto" and large and not retailer.has_ramps):
-        searches.append(solve_by_branching(retailer, flat.plan, options))
+        tried.append(solve_by_branching(retailer, flat.answer, options))
     elif case.method == "auto" and large and options.deadline < math.inf:
-        searches.append(_ignoring_ramps(retailer, options.with_share_of_time(0.3)))
-    if searches[-1].status not in ("optimal", "infeasible") and options.seconds_left > 0:
-        searches.append(solve_milp(retailer, at_cap, options))
+        tried.append(ended("no_solution", _ignoring_ramps(retailer, options.with_share_of_time(0.3))))
+    if tried[-1].status not in ("optimal", "infeasible") and options.seconds_left > 0:
+        tried.append(solve_milp(retailer, at_cap, options))
 
-    last, plan = searches[-1], better(*(search.plan for search in reversed(searches)))
-    if plan is None:
+    last, found = tried[-1], [each.answer for each in reversed(tried) if each.answer]
+    if not found:
         return replace(last, reason=last.reason or OUT_OF_TIME)
-    bounds = [search.bound for search in searches if search.bound is not None]
-    bound = max(min(bounds), plan.profit) if bounds else None
-    gap = Outcome("time_limit", plan.profit, bound).gap
-    closed = last.status == "optimal" or (gap is not None and gap <= options.gap)
-    return Search("optimal" if closed else "time_limit", _without_idle_discounts(retailer, plan), bound)
+    best = max(found, key=lambda candidate: candidate.profit)
+    bounds = [each.bound for each in tried if each.bound is not None]
+    bound = max(min(bounds), best.profit) if bounds else None
+    closed = last.status == "optimal" or gap_closed(best.profit, bound, options.gap)
+    return ended("optimal" if closed else "time_limit", _without_idle_discounts(retailer, best), bound)
 
 
-def _without_idle_discounts(retailer: Retailer, plan: Plan) -> Plan:
-    """Post the cap where nobody draws. That only makes other schedules dearer, so the replies stand."""
+def _without_idle_discounts(retailer: Retailer, plan: Candidate) -> Candidate:
+    """Post the cap where nobody draws. That only makes other schedules cost more, so the replies stand."""
     return replace(plan, price=np.where(plan.dr_mw.max(axis=0) < 1e-9, retailer.cap, plan.price))
 
 
-def _ignoring_ramps(retailer: Retailer, options: SolveOptions) -> Search:
+def _ignoring_ramps(retailer: Retailer, options: SolveOptions) -> Candidate | None:
     """A plan in case the MILP finds none in time: the best tariff for no ramps, answered with them."""
     free = [
         spec.model_copy(update={"ramp_up_mw": None, "ramp_down_mw": None}) for spec in retailer.aggregators
     ]
     rough = replace(options.with_share_of_time(0.8), gap=max(options.gap, 1e-3))
-    guess = solve_by_branching(replace(retailer, aggregators=tuple(free)), None, rough).plan
-    return Search(
-        "no_solution", guess and serve(retailer, best_responses(retailer, guess.price), options).plan
-    )
+    guess = solve_by_branching(replace(retailer, aggregators=tuple(free)), None, rough).answer
+    return guess and serve(retailer, best_responses(retailer, guess.price), options).answer

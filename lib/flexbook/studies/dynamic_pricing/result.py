@@ -11,12 +11,15 @@ from flexbook.errors import InputError
 from flexbook.result import Result, step_table
 from flexbook.schema.values import checked_series
 from flexbook.solver import Outcome, SolveOptions
-from flexbook.studies.dynamic_pricing.cautions import cautions
-from flexbook.studies.dynamic_pricing.checks import check_day
-from flexbook.studies.dynamic_pricing.day import Day, day_of
-from flexbook.studies.dynamic_pricing.plan import Plan, Search
-from flexbook.studies.dynamic_pricing.retailer import Retailer
-from flexbook.studies.dynamic_pricing.ties import HostileTies, NudgedTariff, hostile_ties, nudged_tariff
+from flexbook.studies.dynamic_pricing.checks import cautions, check_day
+from flexbook.studies.dynamic_pricing.formulation import Retailer
+from flexbook.studies.dynamic_pricing.schedule import Candidate, TariffDay
+from flexbook.studies.dynamic_pricing.ties import (
+    NudgedTariff,
+    PessimisticTies,
+    nudged_tariff,
+    pessimistic_ties,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,10 +33,10 @@ _TIGHT = SolveOptions(gap=1e-7)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DynamicPricingResult(Result):
-    day: Day | None = field(default=None, repr=False)
-    flat_day: Day | None = field(default=None, repr=False)  # None if the flat tariff cannot be served
+    day: TariffDay | None = field(default=None, repr=False)
+    flat_day: TariffDay | None = field(default=None, repr=False)  # None if the flat tariff cannot be served
 
-    def _day(self, *, with_aggregators: bool = False) -> Day:
+    def _day(self, *, with_aggregators: bool = False) -> TariffDay:
         if self.day is None:
             raise self._no_answer()
         if with_aggregators and not len(self.day.dr_mw):
@@ -44,11 +47,13 @@ class DynamicPricingResult(Result):
     def tables(self) -> dict[str, pd.DataFrame]:
         return {} if self.day is None else self.day.tables()
 
-    def hostile(self, dr_price: Any = None) -> HostileTies:
+    def pessimistic(self, dr_price: Any = None) -> PessimisticTies:
         """What this tariff, or another series of prices, earns if every tie goes against the retailer."""
         day = self._day(with_aggregators=True)
         price = day.dr_price if dr_price is None else checked_series(dr_price, self.case.steps, "dr_price")
-        return hostile_ties(day.retailer, price / day.retailer.unit, _TIGHT)
+        return pessimistic_ties(day.retailer, price / day.retailer.unit, _TIGHT)
+
+    hostile = pessimistic
 
     def nudged(self) -> NudgedTariff:
         """A nearby tariff that is sure to earn more than this one is, however the ties fall."""
@@ -76,11 +81,11 @@ class DynamicPricingResult(Result):
 
 
 def report(
-    retailer: Retailer, search: Search, flat: Plan | None, options: SolveOptions
+    retailer: Retailer, search: Outcome[Candidate], flat: Candidate | None, options: SolveOptions
 ) -> DynamicPricingResult:
-    assert search.plan is not None
-    case, plan = retailer.case, search.plan
-    day, flat_day = day_of(retailer, plan), day_of(retailer, flat) if flat else None
+    assert search.answer is not None
+    case, plan = retailer.case, search.answer
+    day, flat_day = TariffDay.of(retailer, plan), TariffDay.of(retailer, flat) if flat else None
     totals = {
         key: getattr(day, key).sum(axis=0) for key in ("dr_mw", "shed_mw", "curtailed_mw", "generation_mw")
     }
@@ -94,7 +99,7 @@ def report(
     if case.tie_analysis and case.aggregators:
         options = replace(options, gap=min(options.gap, _TIGHT.gap))
         nudged = nudged_tariff(retailer, plan.price, day.dr_mw, day.profit, options.with_share_of_time(0.6))
-        hostile = hostile_ties(retailer, plan.price, options)
+        hostile = pessimistic_ties(retailer, plan.price, options)
         summary |= {"hostile_profit": hostile.profit, "guaranteed_profit": hostile.guaranteed}
         summary["nudged_profit"] = nudged.guaranteed
         series["nudged_dr_price"] = (
@@ -104,7 +109,7 @@ def report(
     return DynamicPricingResult(
         case=case,
         status=search.status,
-        gap=Outcome(search.status, plan.profit, search.bound).gap,
+        gap=search.gap,
         summary=summary,
         series=step_table(series, case.steps),
         checks=check_day(day, plan.profit * retailer.unit, flat_day),

@@ -7,18 +7,17 @@ from itertools import product
 import cvxpy as cp
 import numpy as np
 
-from flexbook.reformulations.linear_form import LinearForm
 from flexbook.solver import SolveOptions, optimise
-from flexbook.solver.matrix import MatrixProgram
+from flexbook.solver.linear_form import LinearForm
+from flexbook.solver.live import LiveProgram
 from flexbook.studies.dynamic_pricing.fixed_price import best_responses
-from flexbook.studies.dynamic_pricing.retailer import Retailer
-from flexbook.studies.dynamic_pricing.supply import supply
+from flexbook.studies.dynamic_pricing.formulation import Retailer
 
 NUDGES = (1e-4, 1e-3, 1e-2)  # the largest change of price tried, as a share of the highest market price
 
 
 @dataclass(frozen=True, eq=False)
-class HostileTies:
+class PessimisticTies:
     """The worst best response found, `dr_mw`, and the `profit` that it leaves; None if it cannot be served.
 
     No best response leaves less than `guaranteed`, which is None where nothing could be proven. The
@@ -32,7 +31,7 @@ class HostileTies:
 
 @dataclass(frozen=True, eq=False)
 class NudgedTariff:
-    """A tariff sure to earn `guaranteed`, `cost` less than with friendly ties; or the `reason` for none."""
+    """A tariff sure to earn `guaranteed`, `cost` less than with optimistic ties; or the `reason` for none."""
 
     dr_price: np.ndarray | None = field(default=None, repr=False)
     guaranteed: float | None = None
@@ -47,12 +46,12 @@ class _Ties:
         self._retailer, self.price = retailer, price
         responses = best_responses(retailer, price)
         form = LinearForm.of(cp.Constant(0), responses.constraints)
-        self._program, self._loads = _program(form), form.place(responses.dr_mw)
+        self._program, self._loads = LiveProgram.of(form, 0 * form.cost), form.place(responses.dr_mw)
         self.margin = price - retailer.series("day_ahead_price") / retailer.unit
 
     def least(self, weights: np.ndarray) -> np.ndarray:
         """The response (aggregators by steps) with the least weighted sum."""
-        self._program.set_gain(self._loads.ravel(), -np.broadcast_to(weights, self._loads.shape).ravel())
+        self._program.set_objective(self._loads.ravel(), -np.broadcast_to(weights, self._loads.shape).ravel())
         solution = self._program.solve()
         assert solution is not None  # every aggregator has a schedule, and its load is bounded
         return solution.x[self._loads]
@@ -67,7 +66,7 @@ class _Ties:
     def profit(
         self, dr_mw: np.ndarray, options: SolveOptions, swing_mw: np.ndarray | None = None
     ) -> float | None:
-        own = supply(self._retailer, dr_mw, swing_mw)
+        own = self._retailer.supply(dr_mw, swing_mw)
         bills = self._retailer.case.step_hours * self.price @ dr_mw.sum(axis=0)
         return optimise(cp.Maximize(bills - own.cost), own.constraints.values(), options).value
 
@@ -87,9 +86,9 @@ class _Serving:
 
     def __init__(self, retailer: Retailer) -> None:
         dr_mw = cp.Variable((len(retailer.aggregators), retailer.case.steps))
-        own = supply(retailer, dr_mw)
+        own = retailer.supply(dr_mw)
         form = LinearForm.of(own.cost, own.constraints)
-        self._program, self._given = _program(form), form.place(dr_mw).ravel()
+        self._program, self._given = LiveProgram.of(form, -form.cost), form.place(dr_mw).ravel()
         self._hours = retailer.case.step_hours
 
     def at(self, dr_mw: np.ndarray, price: np.ndarray) -> tuple[float, np.ndarray]:
@@ -97,17 +96,11 @@ class _Serving:
         self._program.set_bounds(self._given, dr_mw.ravel(), dr_mw.ravel())
         if (solution := self._program.solve()) is None:
             return -math.inf, np.zeros(dr_mw.shape)
-        slope = solution.reduced_gains[self._given].reshape(dr_mw.shape) / self._hours
+        slope = solution.reduced_costs[self._given].reshape(dr_mw.shape) / self._hours
         return solution.value + self._hours * price @ dr_mw.sum(axis=0), price + slope
 
 
-def _program(form: LinearForm) -> MatrixProgram:
-    program = MatrixProgram(form.rhs, form.row_upper)
-    program.add_columns(-form.cost, form.lower, form.upper, form.matrix.tocsc())
-    return program
-
-
-def hostile_ties(retailer: Retailer, price: np.ndarray, options: SolveOptions) -> HostileTies:
+def pessimistic_ties(retailer: Retailer, price: np.ndarray, options: SolveOptions) -> PessimisticTies:
     """`price` is in the retailer's units, and the answer in the case's currency."""
     ties, serving = _Ties(retailer, price), _Serving(retailer)
     # Profit is concave in the loads, so follow its slope down from several starts: the plain margins,
@@ -124,7 +117,7 @@ def hostile_ties(retailer: Retailer, price: np.ndarray, options: SolveOptions) -
         None if value is None else float(value * retailer.unit)
         for value in (ties.profit(worst, options), ties.guaranteed(options))
     )
-    return HostileTies(profit, guaranteed, worst)
+    return PessimisticTies(profit, guaranteed, worst)
 
 
 def nudged_tariff(

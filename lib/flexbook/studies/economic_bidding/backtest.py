@@ -1,12 +1,22 @@
 """A day of a backtest: bid on a band of prices, clear at the actual ones, and deliver what can be."""
 
 from dataclasses import replace
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
 from flexbook.errors import FlexbookError
-from flexbook.market_day import (
+from flexbook.markets import TwoSettlement
+from flexbook.model.program import Program
+from flexbook.model.solution import Solution
+from flexbook.schema.backtest import Backtest
+from flexbook.solver import optimise
+from flexbook.studies.economic_bidding.case import DAYS, EconomicBiddingCase
+from flexbook.studies.economic_bidding.formulation import Portfolio, gather_portfolio
+from flexbook.studies.economic_bidding.result import EconomicBiddingResult
+from flexbook.studies.economic_bidding.schedule import Schedule
+from flexbook.studies.market_day import (
     BIDDING_STRATEGIES,
     BROKEN_MW,
     FORESIGHT,
@@ -21,14 +31,6 @@ from flexbook.market_day import (
     Solve,
     Values,
 )
-from flexbook.network import DistFlow, network_limits
-from flexbook.schema.backtest import Backtest
-from flexbook.solver import optimise
-from flexbook.studies.economic_bidding.case import DAYS, EconomicBiddingCase
-from flexbook.studies.economic_bidding.model import NO_EXPORT, build_day
-from flexbook.studies.economic_bidding.portfolio import Portfolio, gather_portfolio
-from flexbook.studies.economic_bidding.result import EconomicBiddingResult
-from flexbook.studies.economic_bidding.schedule import Schedule
 
 STRATEGIES = BIDDING_STRATEGIES
 SETTLES_AT = (ONE_PRICE, TWO_PRICES)
@@ -74,24 +76,19 @@ def _delivery(actual: Portfolio, cleared: Schedule) -> tuple[Schedule, np.ndarra
     """The nearest schedule that the devices can follow, and the steps in which that is not as cleared."""
     asked = np.vstack([cleared.cut_mw, cleared.discharge_mw - cleared.charge_mw])
     followed = replace(cleared, portfolio=actual, purchase_mw=actual.rated_mw - asked.sum(axis=0))
-    excess = [over for _, limits in followed.excess().values() for over in limits.values()]
-    exact = actual.case.battery_model == "exact"
-    if all(over.max(initial=0) <= BROKEN_MW / 10 for over in excess) and not (exact and followed.overlap_mwh):
+    if followed.broken_limits(BROKEN_MW / 10).empty:
         return followed, np.zeros(actual.case.steps, dtype=bool)
-    model = build_day(actual, exact=exact)
-    wanted = {
-        key: getattr(cleared, key)
-        for key in ("cut_mw", "charge_mw", "discharge_mw")
-        if key in model.variables
-    }
-    departure: cp.Expression = sum(
-        cp.sum(cp.abs(model.variables[key] - mw), axis=0) for key, mw in wanted.items()
+    program = Program(
+        actual.model([np.zeros(actual.case.steps)], may_export=True).layout, None, every_lazy_constraint=True
     )
+    departure = cp.Constant(np.zeros(actual.case.steps))
+    for block in program.blocks.values():
+        for key in sorted(block.variables.keys() & {"cut_mw", "charge_mw", "discharge_mw"}):
+            departure += cp.sum(cp.abs(block.variables[key] - getattr(cleared, key)), axis=0)
     lateness = np.linspace(1.01, 1, actual.case.steps)  # so that a device follows for as long as it can
-    rules = [rule for name, rule in model.constraints.items() if name != NO_EXPORT]
-    if not optimise(cp.Minimize(departure @ lateness), rules).solved:
+    if not optimise(cp.Minimize(departure @ lateness), program.constraints.values()).solved:
         raise FlexbookError("no schedule keeps the devices' own limits on the actual day")
-    return model.schedule(), departure.value > BROKEN_MW
+    return Schedule.read(actual, Solution.read(program), 0), departure.value > BROKEN_MW
 
 
 def _settled(
@@ -102,13 +99,12 @@ def _settled(
     actual: Values,
     **bid: object,
 ) -> Played:
-    portfolio, price = done.portfolio, actual.prices["day_ahead_price"]
-    short, hours = done.purchase_mw - ahead_mw, portfolio.case.step_hours
-    paid = np.where(short > 0, actual.imbalance_price("shortage"), actual.imbalance_price("surplus"))
-    broken = broken | (done.purchase_mw < -BROKEN_MW)
-    if (grid := portfolio.grid) is not None:
-        limits, state = network_limits(grid), DistFlow(grid).state(grid.demand(*done.drawn()))
-        broken |= (limits.matrix @ state > limits.bound[:, None] + BROKEN_MW).any(axis=0)
-    return Played.settled(
-        result, done.profit(price) - hours * (paid - price) @ short, ahead_mw, short, broken, hours, **bid
-    )
+    prices: dict[str, Any] = {
+        f"{side}_price": actual.imbalance_price(side) for side in ("surplus", "shortage")
+    }
+    prices["day_ahead_price"] = actual.prices["day_ahead_price"]
+    market = TwoSettlement.model_construct(side="buy", **prices)
+    hours = done.portfolio.case.step_hours
+    profit = done.solution.profit + market.settle(ahead_mw, done.purchase_mw, hours)
+    broken = broken | (done.solution.excess_by_step("max_export_mw")[0] > BROKEN_MW)
+    return Played.settled(result, float(profit), ahead_mw, done.purchase_mw - ahead_mw, broken, hours, **bid)

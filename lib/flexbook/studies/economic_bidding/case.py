@@ -6,21 +6,23 @@ import numpy as np
 from pydantic import model_validator
 
 from flexbook.errors import InputError
-from flexbook.schema import Battery, Case, Curtailment, Load, Network, Storage, per_step
+from flexbook.schema import Battery, Case, Curtailment, Storage, per_step
+from flexbook.schema.devices import DeterministicLoad
+from flexbook.schema.network import DeterministicNetwork
 from flexbook.schema.spec import Spec
-from flexbook.schema.values import Name, NonNegative, Series, Span
+from flexbook.schema.values import Name, NonNegative, Series, Span, require_at_most
 
 Phase = Literal["a", "b", "c"]
 
 
-class Market(Spec):
+class PriceBand(Spec):
     min_price: Series
     max_price: Series
     retail_price: Series
     falling_bid: bool = False
 
 
-class ContractLoad(Load):
+class ContractLoad(DeterministicLoad):
     phase: Phase | None = None
     incentive: NonNegative = 0.0
     curtail: Curtailment | None = None
@@ -59,8 +61,8 @@ class EconomicBiddingCase(Case):
     }
 
     study: Literal["economic-bidding"] = "economic-bidding"
-    market: Market
-    network: Network | None = None
+    market: PriceBand
+    network: DeterministicNetwork | None = None
     loads: tuple[ContractLoad, ...] = ()
     batteries: tuple[ContractBattery, ...] = ()
     contracts: tuple[Contract, ...] = ()
@@ -68,7 +70,7 @@ class EconomicBiddingCase(Case):
 
     @model_validator(mode="after")
     def _prices_in_order(self) -> Self:
-        self._at_most(self.market.min_price, self.market.max_price, "max_price", "market", "min_price")
+        require_at_most(self.market, "min_price", "max_price", self.steps, "market")
         return self
 
     def price(self, key: str) -> np.ndarray:

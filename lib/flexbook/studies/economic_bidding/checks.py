@@ -1,44 +1,40 @@
-"""What every result must pass, recomputed from its schedules with no solver."""
+"""The model's checks on each day, and those that compare the two."""
 
-import numpy as np
-
-from flexbook.result import Check, feeder_checks
+from flexbook.model.checks import OBJECTIVE, check_solution, merged, peak_mw
+from flexbook.result import Check
 from flexbook.solver import Outcome
-from flexbook.studies.economic_bidding.portfolio import Portfolio
+from flexbook.studies.economic_bidding.formulation import Portfolio
 from flexbook.studies.economic_bidding.schedule import Schedule
+
+_NAMES = {"balance": "purchase equals demand", "market limits": "no export"}
+_NAMES["no charging while discharging"] = "no charging while discharging"
 
 
 def check_schedules(
     portfolio: Portfolio, schedules: dict[str, Schedule], outcomes: dict[tuple[str, ...], Outcome]
 ) -> tuple[Check, ...]:
-    """`outcomes` holds the solver's word on each group of days that was solved together."""
-    case, days = portfolio.case, list(schedules.values())
-    peak_mw = max(np.abs(day.drawn()[1].real).sum(axis=0).max() for day in days)
-    imbalance = [np.abs(day.drawn()[1].real.sum(axis=0) - day.purchase_mw) for day in days]
-    checks = [
-        Check.of("purchase equals demand", *imbalance, scale=peak_mw),
-        Check.of("no export", *(-day.purchase_mw for day in days), scale=peak_mw),
-    ]
-    excesses = [day.excess() for day in days]
-    for kind, (members, _) in excesses[0].items():
-        if members:
-            over = [amounts for excess in excesses for amounts in excess[kind][1].values()]
-            checks.append(Check.of(f"{kind} limits", *over, scale=peak_mw))
-    if case.battery_model == "exact":
-        overlap = [np.minimum(day.charge_mw, day.discharge_mw) for day in days]
-        checks.append(Check.of("no charging while discharging", *overlap, scale=peak_mw))
-    checks += feeder_checks([flow for day in days if (flow := day.power_flow)], peak_mw)
+    """`outcomes` holds the solver's mean profit for each group of days that was solved together."""
+    case, (low, high) = portfolio.case, schedules.values()
+    checks = merged(
+        check for day in (low, high) for check in check_solution(day.solution, None, names=_NAMES)
+    )
+    peak = max(peak_mw(low.solution), peak_mw(high.solution))
+    turnover = (
+        peak * case.step_hours * max(abs(case.price(key)).max() for key in (*schedules, "retail_price"))
+    )
 
     profit = {name: day.profit(case.price(name)) for name, day in schedules.items()}
-    dearest = max(np.abs(case.price(key)).max() for key in (*schedules, "retail_price"))
-    turnover = peak_mw * case.step_hours * dearest
-    misses = [abs(sum(profit[name] for name in names) - (o.value or 0.0)) for names, o in outcomes.items()]
-    checks.append(Check.of("profit equals the objective", misses, scale=turnover))
-    low, high = schedules["min_price"], schedules["max_price"]
+    misses = [
+        sum(profit[day] for day in days) - len(days) * (each.value or 0.0) for days, each in outcomes.items()
+    ]
+    checks.append(Check.of(OBJECTIVE, [abs(miss) for miss in misses], scale=turnover))
+    days, first = next(iter(outcomes.items()))
     if case.market.falling_bid:
-        checks.append(Check.of("bids fall with price", high.purchase_mw - low.purchase_mw, scale=peak_mw))
-    elif (best_at_min_price := outcomes["min_price",].bound) is not None:
-        # The dear day's schedule is open to the cheap day too, and would earn no less there.
-        shortfall = profit["max_price"] - best_at_min_price
-        checks.append(Check.of("lower prices earn no less", shortfall, scale=turnover))
+        checks.append(Check.of("bids fall with price", high.purchase_mw - low.purchase_mw, scale=peak))
+    elif first.bound is not None:
+        # The expensive day's schedule is open to the cheap day too, and would earn no less there.
+        best_at_min_price = len(days) * first.bound - sum(profit[day] for day in days[1:])
+        checks.append(
+            Check.of("lower prices earn no less", profit["max_price"] - best_at_min_price, scale=turnover)
+        )
     return tuple(checks)

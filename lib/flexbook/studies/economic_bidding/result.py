@@ -15,9 +15,9 @@ from flexbook.schema.values import listed_steps
 from flexbook.solver import Outcome
 from flexbook.studies.economic_bidding.case import DAYS
 from flexbook.studies.economic_bidding.checks import check_schedules
-from flexbook.studies.economic_bidding.clearing import Clearing, clear
-from flexbook.studies.economic_bidding.portfolio import Portfolio
+from flexbook.studies.economic_bidding.formulation import Portfolio
 from flexbook.studies.economic_bidding.schedule import Schedule
+from flexbook.studies.economic_bidding.settlement import ClearedBid, clear
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,7 +45,7 @@ class EconomicBiddingResult(Result):
             for name in by_day.get("min_price", ())
         }
 
-    def clear(self, prices: Any) -> Clearing:
+    def clear(self, prices: Any) -> ClearedBid:
         """Clear the bid at a series of day-ahead prices, and report the limits that this breaks."""
         return clear(self._days()["min_price"], self._days()["max_price"], prices)
 
@@ -122,8 +122,7 @@ def report(
     if overlap_mwh > TOLERANCE and case.battery_model == "relaxed":
         overlap = f"{overlap_mwh:.4g} MWh is charged and discharged at once"
         warnings.append(f"{overlap}; `battery_model: exact` prevents that")
-    if any(day.power_flow and day.power_flow.voltage.min() < 0.8 for day in schedules.values()):
-        warnings.append("a voltage is below 0.8 pu, where the linear power flow is no guide; check the units")
+    warnings += dict.fromkeys(text for day in (low, high) for text in day.solution.flow_cautions())
 
     if (grid := portfolio.grid) is not None and grid.feeder.script:
         sites, mva = low.drawn()

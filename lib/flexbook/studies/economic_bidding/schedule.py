@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from flexbook.devices.audit import battery_excess, curtailment_excess, stored_energy
-from flexbook.network import linear_power_flow
+from flexbook.model.solution import Solution
+from flexbook.model.tables import flow_tables, kind_table
 from flexbook.network.power_flow import PowerFlow
-from flexbook.result import tidy_table
 from flexbook.schema.feeder import Site
-from flexbook.studies.economic_bidding.portfolio import Portfolio, Resource
+from flexbook.studies.economic_bidding.formulation import Portfolio
+
+CUTS = "curtailable_loads"
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,20 @@ class Schedule:
     charge_mw: np.ndarray
     discharge_mw: np.ndarray
 
+    @classmethod
+    def read(cls, portfolio: Portfolio, solution: Solution, day: int) -> Self:
+        keys = ((CUTS, "cut_mw"), ("batteries", "charge_mw"), ("batteries", "discharge_mw"))
+        return cls(
+            portfolio, solution["market"].purchase_mw[day], *(solution.of(*key)[:, day] for key in keys)
+        )
+
+    @cached_property
+    def solution(self) -> Solution:
+        """As one of a model in which energy is free, so that any day-ahead price can be charged later."""
+        found = Solution(self.portfolio.free_day, {}).with_values("day_ahead", purchase_mw=self.purchase_mw)
+        found = found.with_values(CUTS, cut_mw=self.cut_mw)
+        return found.with_values("batteries", charge_mw=self.charge_mw, discharge_mw=self.discharge_mw)
+
     @property
     def _hours(self) -> float:
         return self.portfolio.case.step_hours
@@ -31,8 +47,7 @@ class Schedule:
     @property
     def energy_mwh(self) -> np.ndarray:
         """In each battery at the end of each step."""
-        terms = [battery.terms for battery in self.portfolio.batteries]
-        return stored_energy(terms, self.charge_mw, self.discharge_mw, self._hours)
+        return self.solution.of("batteries", "energy_mwh")[:, 0]
 
     @property
     def curtailed_mwh(self) -> float:
@@ -47,50 +62,34 @@ class Schedule:
         return float(self._hours * price @ self.purchase_mw)
 
     def profit(self, price: np.ndarray) -> float:
-        delivered_mwh = self._hours * np.vstack([self.cut_mw, self.discharge_mw]).sum(axis=1)
-        incentives = np.dot([resource.incentive for resource in self.portfolio.resources], delivered_mwh)
-        sales = self.purchase_cost(self.portfolio.case.price("retail_price"))
-        return float(sales - self.purchase_cost(price) - incentives)
+        return self.solution.profit - self.purchase_cost(price)
 
     def drawn(self) -> tuple[list[Site], np.ndarray]:
-        """Every customer's and device's site, and the complex power drawn there in each step."""
-        portfolio = self.portfolio
-        sites = [customer.site for customer in portfolio.customers]
-        sites += [resource.site for resource in portfolio.resources]
-        return sites, np.vstack([portfolio.rated_mva, -self.cut_mw, self.charge_mw - self.discharge_mw])
+        """Every customer's and battery's site, and the complex power drawn there in each step."""
+        sites, mva = self.solution.drawn()
+        return sites, mva[:, 0]
 
-    @cached_property
+    @property
     def power_flow(self) -> PowerFlow | None:
         """Linear flows and voltages, or None without a network."""
-        grid = self.portfolio.grid
-        return None if grid is None else linear_power_flow(grid, grid.demand(*self.drawn()))
-
-    def excess(self) -> dict[str, tuple[list[Resource], dict[str, np.ndarray]]]:
-        """For each kind of resource: its members, and how far they are over each of their limits."""
-        cuts, batteries = self.portfolio.cuts, self.portfolio.batteries
-        over_cut = curtailment_excess(
-            [c.terms for c in cuts], self.cut_mw, self.portfolio.cuttable_mw, self._hours
-        )
-        over_battery = battery_excess(
-            [b.terms for b in batteries], self.charge_mw, self.discharge_mw, self._hours
-        )
-        return {"curtailment": (cuts, over_cut), "battery": (batteries, over_battery)}
+        return self.solution.flow.power_flow
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        cuts, batteries = self.portfolio.cuts, self.portfolio.batteries
         tables = {
-            "curtailment": tidy_table({"name": [cut.name for cut in cuts]}, cut_mw=self.cut_mw),
-            "batteries": tidy_table(
-                {"name": [battery.name for battery in batteries]},
-                charge_mw=self.charge_mw,
-                discharge_mw=self.discharge_mw,
-                energy_mwh=self.energy_mwh,
-            ),
+            "curtailment": kind_table(self.solution, CUTS, "cut_mw"),
+            "batteries": kind_table(self.solution, "batteries", "charge_mw", "discharge_mw", "energy_mwh"),
         }
-        if (flow := self.power_flow) is not None:
-            buses, phases = map(list, zip(*flow.grid.tree.nodes, strict=True))
-            labels = {"bus": buses} if flow.grid.feeder.balanced else {"bus": buses, "phase": phases}
-            tables["nodes"] = tidy_table(
-                labels, voltage=flow.voltage, inflow_mw=flow.mva.real, inflow_mvar=flow.mva.imag
-            )
-        return tables
+        return {
+            name: table.drop(columns="scenario")
+            for name, table in (tables | flow_tables(self.solution)).items()
+        }
+
+    def broken_limits(self, tolerance: float) -> pd.DataFrame:
+        """A row for each device, limit and step at which the schedule is further over than `tolerance`."""
+        rows = [
+            (part.bank.noun, part.members[row].spec.name, limit, step + 1, np.asarray(amounts)[row, step])
+            for part in self.solution.layout.of_kind(CUTS) + self.solution.layout.of_kind("batteries")
+            for limit, amounts in self.solution.audits[part].excess.items()
+            for row, step in np.argwhere(np.asarray(amounts) > tolerance)
+        ]
+        return pd.DataFrame(rows, columns=["kind", "name", "limit", "step", "excess_mwh"])

@@ -2,12 +2,14 @@
 
 from typing import Any
 
-import cvxpy as cp
 import numpy as np
 
-from flexbook.devices.deferrable import most_mw
 from flexbook.errors import FlexbookError, Key
-from flexbook.market_day import (
+from flexbook.model.search import NETWORK, least_excess
+from flexbook.result import Result
+from flexbook.schema.backtest import Backtest
+from flexbook.solver import SolveOptions
+from flexbook.studies.market_day import (
     BIDDING_STRATEGIES,
     BROKEN_MW,
     FORESIGHT,
@@ -21,18 +23,14 @@ from flexbook.market_day import (
     Solve,
     Values,
     is_power,
+    with_even_deferrable_loads,
 )
-from flexbook.reformulations.elastic import with_least_excess
-from flexbook.result import Result
-from flexbook.schema.backtest import Backtest
-from flexbook.solver import SolveOptions
 from flexbook.studies.robust_bidding.case import RobustBiddingCase
-from flexbook.studies.robust_bidding.model import FEEDER, NETWORK_ROWS, Model
-from flexbook.studies.robust_bidding.utility import gather_utility
+from flexbook.studies.robust_bidding.formulation import gather_utility
 
 STRATEGIES = BIDDING_STRATEGIES
 SETTLES_AT = (ONE_PRICE,)
-_TRADE_ROWS = ("real_time_min_mw", "real_time_max_mw")
+_NETWORK_LIMITS, _TRADE_LIMITS = (NETWORK, "max_exchange_mw"), ("real_time_min_mw", "real_time_max_mw")
 
 
 def play(day: MarketDay, solve: Solve) -> dict[str, Played]:
@@ -76,14 +74,7 @@ def _uncertain(outlook: Values, terms: Backtest) -> dict[Key, Any]:
 
 
 def _inflexible(case: RobustBiddingCase) -> RobustBiddingCase:
-    """Each deferrable load is spread over its window, evenly or in proportion to its limit."""
-    loads = case.to_dict().get("loads", [])
-    for load, most in zip(case.deferrable_loads, most_mw(case.deferrable_loads, case.steps), strict=True):
-        shape = most > 0 if load.max_mw is None else most
-        mw = load.mwh / case.step_hours * shape / (shape.sum() or 1)
-        mvar = mw * np.tan(np.arccos(load.power_factor))
-        loads.append({"name": f"deferrable {load.name}", "bus": load.bus, "mw": mw, "mvar": mvar})
-    return case.with_keys({("loads",): loads, ("deferrable_loads",): []})
+    return with_even_deferrable_loads(case, case.deferrable_loads)
 
 
 def _without_network_limits(case: RobustBiddingCase) -> RobustBiddingCase:
@@ -94,19 +85,11 @@ def _without_network_limits(case: RobustBiddingCase) -> RobustBiddingCase:
 
 def _settled(result: Result, actual: RobustBiddingCase) -> Played:
     """The network's limits come first, then those on real-time trade, and then the cost."""
-    model, bid = Model(gather_utility(actual)), result.series["day_ahead_mw"].to_numpy()
-    real_time = model.real_time(0)
-    rules = model.market_limits(real_time) | {"bid": model.bid == bid, "certain": model.shortfall == 0}
-    steps = {name: np.resize(np.arange(actual.steps), rule.size) for name, rule in rules.items()}
-    if model.feeder is not None and (rows := model.feeder.rows(0))[0].size:
-        rules[FEEDER], steps[FEEDER] = (
-            model.feeder.constraint(0, *rows, model.injection, model.shortfall),
-            rows[1],
-        )
-    cost = model.bid_cost + model.hours * model.utility.real_time_price[0] @ real_time
-    if not with_least_excess(cp.Minimize(cost), rules, [NETWORK_ROWS, _TRADE_ROWS], SolveOptions()):
+    bid, soft = result.series["day_ahead_mw"].to_numpy(), [_NETWORK_LIMITS, _TRADE_LIMITS]
+    done = least_excess(
+        gather_utility(actual).layout, {"market": {"day_ahead_mw": bid}}, soft, SolveOptions()
+    )
+    if done is None:
         raise FlexbookError("a deferrable load cannot get its energy on the actual day")
-    broken = np.zeros(actual.steps, dtype=bool)
-    for name in {*NETWORK_ROWS, *_TRADE_ROWS} & set(rules):
-        broken[steps[name][rules[name].violation() > BROKEN_MW]] = True
-    return Played.settled(result, -cost.value, bid, real_time.value, broken, model.hours)
+    broken = done.excess_by_step(*_NETWORK_LIMITS, *_TRADE_LIMITS)[0] > BROKEN_MW
+    return Played.settled(result, done.profit, bid, done["market"].real_time_mw[0], broken, actual.step_hours)

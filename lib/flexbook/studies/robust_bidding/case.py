@@ -5,15 +5,21 @@ from typing import ClassVar, Literal, Self
 from pydantic import model_validator
 
 from flexbook.errors import InputError
-from flexbook.schema import DeferrableLoad, UncertainRenewable
-from flexbook.schema.scenarios import ScenarioCase, ScenarioLoad, ScenarioNetwork
+from flexbook.schema import DeferrableLoad, Load, Network, ScenarioCase, UncertainRenewable
 from flexbook.schema.spec import Spec
-from flexbook.schema.values import NonNegative, NonNegativeSeries, ScenarioSeries, Series, require_within
+from flexbook.schema.values import (
+    NonNegative,
+    NonNegativeSeries,
+    ScenarioSeries,
+    Series,
+    require_at_most,
+    require_within,
+)
 
 _NO_MVA = "robust-bidding has no MVA ratings: limit a line with max_mw and max_mvar"
 
 
-class Market(Spec):
+class PurchaseMarket(Spec):
     day_ahead_price: Series
     real_time_price: ScenarioSeries
     day_ahead_min_mw: Series = 0.0
@@ -36,9 +42,9 @@ class RobustBiddingCase(ScenarioCase):
     }
 
     study: Literal["robust-bidding"] = "robust-bidding"
-    market: Market
-    network: ScenarioNetwork | None = None
-    loads: tuple[ScenarioLoad, ...] = ()
+    market: PurchaseMarket
+    network: Network | None = None
+    loads: tuple[Load, ...] = ()
     renewables: tuple[UncertainRenewable, ...] = ()
     deferrable_loads: tuple[DeferrableLoad, ...] = ()
     uncertainty: Uncertainty = Uncertainty()
@@ -50,11 +56,9 @@ class RobustBiddingCase(ScenarioCase):
                 raise InputError(_NO_MVA, *key)
         if self.network is not None and "hexagon" in self.network.model_fields_set:
             raise InputError(_NO_MVA, "network", "hexagon")
-        lowest, highest = self.market.real_time_min_mw, self.market.real_time_max_mw
-        if lowest is not None and highest is not None:
-            self._at_most(lowest, highest, "real_time_max_mw", "market", "real_time_min_mw")
+        require_at_most(self.market, "real_time_min_mw", "real_time_max_mw", self.steps, "market")
         for position, unit in enumerate(self.renewables):
-            self._at_most(unit.deviation_mw, unit.mw, "mw", "renewables", position, "deviation_mw")
+            require_at_most(unit, "deviation_mw", "mw", self.steps, "renewables", position)
         for position, load in enumerate(self.deferrable_loads):
             require_within(load.window, self.steps, "deferrable_loads", position, "window")
         return self

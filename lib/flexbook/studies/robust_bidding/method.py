@@ -1,69 +1,78 @@
 """Solve with the network's limits and without them, and compare the two."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
-from flexbook.reformulations import Recourse, RobustSolution, solve_robust, worst_case
+from flexbook.markets.two_settlement import TwoSettlementMarket
+from flexbook.model import TwoStage
+from flexbook.model.program import NETWORK_LIMITS, Program
+from flexbook.model.robust import explain_robust
+from flexbook.model.solution import Solution
+from flexbook.reformulations import RobustSolution, worst_case
 from flexbook.solver import SolveOptions
-from flexbook.solver.optimise import OUT_OF_TIME
-from flexbook.studies.robust_bidding.blame import explain_infeasibility, explain_unboundedness
+from flexbook.solver.outcome import OUT_OF_TIME
 from flexbook.studies.robust_bidding.case import RobustBiddingCase
-from flexbook.studies.robust_bidding.model import Model, without_network
-from flexbook.studies.robust_bidding.result import RobustBiddingResult, report
-from flexbook.studies.robust_bidding.utility import gather_utility
+from flexbook.studies.robust_bidding.formulation import Utility, gather_utility
+from flexbook.studies.robust_bidding.result import Bid, RobustBiddingResult, report
+from flexbook.studies.robust_bidding.schedule import read_days
 
 VIOLATED_ABOVE = 1e-5  # of the cost: a smaller rise in a scenario's worst case is no violation
 
 
 def solve(case: RobustBiddingCase, options: SolveOptions, *, compare: bool = True) -> RobustBiddingResult:
     """A backtest needs only the bid. Without `compare`, the unconstrained one is not solved but copied."""
-    model = Model(gather_utility(case))
-    recourses = [model.recourse(k) for k in range(len(case.probabilities)) if options.seconds_left > 0]
+    utility = gather_utility(case)
     if options.seconds_left <= 0:
         return RobustBiddingResult(case=case, status="no_solution", reason=OUT_OF_TIME)
+    limited = TwoStage(Program.whole(utility.layout))
     # Some time is held back for the checks, which are not optional.
-    constrained = _bid(model, recourses, options.with_share_of_time(0.9))
-    if not constrained.solved:
-        reason = constrained.reason
-        if constrained.status == "infeasible":
-            reason = explain_infeasibility(model, recourses, constrained.realisations, options)
-        elif constrained.status == "unbounded":
-            reason = explain_unboundedness(model.utility)
-        return RobustBiddingResult(case=case, status=constrained.status, reason=reason)
+    constrained = best_bid(utility, limited, options.with_share_of_time(0.9))
+    if not constrained.found.solved:
+        reason = explain_robust(limited, constrained.found, options).reason
+        return RobustBiddingResult(case=case, status=constrained.found.status, reason=reason)
 
     options = options.with_share_of_time(0.8)
-    free = [without_network(own) for own in recourses]
-    if not compare or all(len(one.rhs) == len(other.rhs) for one, other in zip(recourses, free, strict=True)):
-        return report(model, constrained, constrained, np.zeros(len(free), dtype=bool))
+    network_rows = {NETWORK_LIMITS, *limited.program.names_of("max_exchange_mw")} & set(
+        limited.program.constraints
+    )
+    if not compare or not network_rows:
+        return report(utility, constrained, constrained, np.zeros(len(limited.recourses), dtype=bool))
     # The indexes are small differences, so the bid behind them is solved more tightly.
-    unconstrained = _bid(model, free, replace(options, gap=options.gap / 100))
-    violated = None
-    if unconstrained.status == "optimal":
-        margin = VIOLATED_ABOVE * max(1.0, abs(constrained.cost))
-        violated = _violated(model, recourses, free, unconstrained, margin, options)
-    return report(model, constrained, unconstrained, violated)
+    free = limited.without(*network_rows)
+    unconstrained, violated = best_bid(utility, free, replace(options, gap=options.gap / 100)), None
+    if unconstrained.found.status == "optimal":
+        margin = VIOLATED_ABOVE * max(1.0, abs(constrained.found.cost))
+        violated = _violated(utility, limited, free, unconstrained.found, margin, options)
+    return report(utility, constrained, unconstrained, violated)
 
 
-def _bid(model: Model, recourses: Sequence[Recourse], options: SolveOptions) -> RobustSolution:
-    utility = model.utility
-    first_stage = (model.bid, model.bid_cost, model.bid_limits)
-    return solve_robust(*first_stage, recourses, utility.shortfalls, utility.case.probabilities, options)
+def best_bid(utility: Utility, stages: TwoStage, options: SolveOptions) -> Bid:
+    found = stages.solve(utility.shortfalls, options)
+    if not found.solved:
+        return Bid(found)
+    # The worst prices are the duals of the rows that bound their cost.
+    solution, moves = Solution.read(stages.program), np.zeros(utility.case.shape)
+    movable = cast(TwoSettlementMarket, utility.layout.markets[0]).price_moves.free
+    moves[:, movable] = [worst.response.dual("market: worst entries") for worst in found.worst_cases]
+    return Bid(found, solution, read_days(utility, solution, moves))
 
 
 def _violated(
-    model: Model,
-    limited: Sequence[Recourse],
-    free: Sequence[Recourse],
+    utility: Utility,
+    limited: TwoStage,
+    free: TwoStage,
     unconstrained: RobustSolution,
     margin: float,
     options: SolveOptions,
 ) -> np.ndarray | None:
-    """By scenario: do network limits make the unconstrained bid dearer? None if time runs out."""
-    shortfalls, bid, violated = model.utility.shortfalls, unconstrained.decision, []
+    """By scenario: do network limits make the unconstrained bid cost more? None if time runs out."""
+    shortfalls, bid, violated = utility.shortfalls, unconstrained.decision, []
     assert bid is not None
-    for with_limits, without, usual in zip(limited, free, unconstrained.worst_cases, strict=True):
+    for with_limits, without, usual in zip(
+        limited.recourses, free.recourses, unconstrained.worst_cases, strict=True
+    ):
         if usual.bound - usual.cost > margin / 10:
             usual = worst_case(without, shortfalls, bid, options, tolerance=margin / 10)
         worst = worst_case(with_limits, shortfalls, bid, options, threshold=usual.cost + margin)

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from flexbook import plots
+from flexbook.model.solution import Solution
 from flexbook.reformulations import RobustSolution
 from flexbook.result import Result, stacked, step_table, tidy_table
 from flexbook.schema.values import checked_series
 from flexbook.studies.robust_bidding.case import RobustBiddingCase
-from flexbook.studies.robust_bidding.checks import check_solution
-from flexbook.studies.robust_bidding.dispatch import Dispatch, read_dispatch
-from flexbook.studies.robust_bidding.model import Model
-from flexbook.studies.robust_bidding.settlement import Settlement, actual_day, settle
+from flexbook.studies.robust_bidding.checks import check_bid
+from flexbook.studies.robust_bidding.formulation import Utility
+from flexbook.studies.robust_bidding.schedule import UtilityDay
+from flexbook.studies.robust_bidding.settlement import SettledBid, actual_day, settle
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,8 +34,8 @@ BID_STYLES: dict[str, dict[str, Any]] = {
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RobustBiddingResult(Result):
     case: RobustBiddingCase = field(repr=False)
-    worst_cases: tuple[Dispatch, ...] = field(default=(), repr=False)  # one a scenario
-    unconstrained_worst_cases: tuple[Dispatch, ...] = field(default=(), repr=False)
+    worst_cases: tuple[UtilityDay, ...] = field(default=(), repr=False)  # one a scenario
+    unconstrained_worst_cases: tuple[UtilityDay, ...] = field(default=(), repr=False)
     violated: tuple[bool, ...] | None = field(default=None, repr=False)  # by scenario, as PQCVI counts it
     log: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
 
@@ -69,7 +70,7 @@ class RobustBiddingResult(Result):
         scenario: int | None = None,
         bid: Any = None,
         network_limits: bool = True,
-    ) -> Settlement:
+    ) -> SettledBid:
         """Hold the bid fixed, and schedule one actual day as cheaply as it allows.
 
         `actual` sets keys as `with_values` does, such as `market.real_time_price`, `loads[town].mw`
@@ -100,20 +101,21 @@ class RobustBiddingResult(Result):
         return figure
 
 
-def _dispatches(model: Model, solution: RobustSolution) -> tuple[Dispatch, ...]:
-    if (bid := solution.decision) is None:
-        return ()
-    return tuple(
-        read_dispatch(model, k, bid, w.point, w.response) for k, w in enumerate(solution.worst_cases)
-    )
+@dataclass(frozen=True, eq=False)
+class Bid:
+    """How a search ended and, if it found a bid, each scenario's worst case under it."""
+
+    found: RobustSolution
+    solution: Solution | None = None
+    days: tuple[UtilityDay, ...] = ()
 
 
-def report(
-    model: Model, constrained: RobustSolution, unconstrained: RobustSolution, violated: np.ndarray | None
-) -> RobustBiddingResult:
-    case, days = model.utility.case, _dispatches(model, constrained)
-    free_days = _dispatches(model, unconstrained) if unconstrained.status == "optimal" else ()
-    cost, free_cost = constrained.cost, unconstrained.cost if free_days else None
+def report(utility: Utility, bid: Bid, free: Bid, violated: np.ndarray | None) -> RobustBiddingResult:
+    """`free` is the bid without network limits."""
+    assert bid.solution is not None
+    case, constrained, days = utility.case, bid.found, bid.days
+    free_days = free.days if free.found.status == "optimal" else ()
+    cost, free_cost = constrained.cost, free.found.cost if free_days else None
     summary = {
         "cost": cost,
         "day_ahead_cost": days[0].day_ahead_cost,
@@ -126,11 +128,11 @@ def report(
         "upper_bound": constrained.upper_bound,
     }
     series = {
-        "day_ahead_mw": constrained.decision,
-        "unconstrained_day_ahead_mw": unconstrained.decision if free_days else np.nan,
+        "day_ahead_mw": days[0].day_ahead_mw,
+        "unconstrained_day_ahead_mw": free_days[0].day_ahead_mw if free_days else np.nan,
     }
     complete = bool(free_days) and violated is not None
-    deviates, budget = model.utility.deviation_mw.any(), case.uncertainty.budget
+    deviates, budget = utility.deviation_mw.any(), case.uncertainty.budget
     warnings = {
         "the comparison with the unconstrained bid did not finish in time": not complete,
         "uncertainty.budget is 0, so no deviation_mw is guarded against": deviates and budget == 0,
@@ -143,7 +145,7 @@ def report(
         gap=constrained.gap,
         summary=summary,
         series=step_table(series, case.steps),
-        checks=check_solution(model, constrained, days),
+        checks=check_bid(bid.solution, constrained, days),
         warnings=tuple(text for text, applies in warnings.items() if applies),
         worst_cases=days,
         unconstrained_worst_cases=free_days,

@@ -7,24 +7,21 @@ from typing import Any
 import numpy as np
 
 from flexbook.errors import InputError
-from flexbook.reformulations.conflict import find_conflict
-from flexbook.reformulations.master import Realisation
-from flexbook.reformulations.response import Responder
+from flexbook.model.infeasibility import explain
+from flexbook.model.search import Search
 from flexbook.result import TOLERANCE
 from flexbook.schema.values import listed_steps, per_step
 from flexbook.solver import SolveOptions
-from flexbook.studies.robust_bidding.blame import limits_in
 from flexbook.studies.robust_bidding.case import RobustBiddingCase
-from flexbook.studies.robust_bidding.dispatch import Dispatch, read_dispatch
-from flexbook.studies.robust_bidding.model import Model, without_network
-from flexbook.studies.robust_bidding.utility import gather_utility
+from flexbook.studies.robust_bidding.formulation import gather_utility
+from flexbook.studies.robust_bidding.schedule import UtilityDay, read_days
 
 
 @dataclass(frozen=True, eq=False)
-class Settlement:
+class SettledBid:
     """The cheapest `dispatch` of the day or, if the bid leaves none, the `reason`."""
 
-    dispatch: Dispatch | None = field(repr=False)
+    dispatch: UtilityDay | None = field(repr=False)
     cost: float | None = None
     reason: str = ""
 
@@ -46,18 +43,16 @@ def actual_day(case: RobustBiddingCase, actual: Mapping[str, Any], scenario: int
     return case.with_values(certain).with_values(actual).one_scenario(scenario)
 
 
-def settle(day: RobustBiddingCase, bid: np.ndarray, *, network_limits: bool) -> Settlement:
+def settle(day: RobustBiddingCase, bid: np.ndarray, *, network_limits: bool) -> SettledBid:
     if (below := np.flatnonzero(bid < per_step(day.market.day_ahead_min_mw, day.steps) - TOLERANCE)).size:
         raise InputError(f"is below day_ahead_min_mw in {listed_steps(below + 1)}", "bid")
-    model = Model(gather_utility(day))
-    recourse = model.recourse(0) if network_limits else without_network(model.recourse(0))
-    no_shortfall = np.zeros(model.shortfall.shape)
-    response = Responder(recourse).respond(bid, no_shortfall.ravel())
-    if response.violation > 0:
-        fixed, met = [model.bid == bid], [Realisation(0, no_shortfall)]
-        conflict = find_conflict(model.bid, fixed, [recourse], met, SolveOptions())
-        return Settlement(
-            None, reason=f"with this bid and day, these limits conflict: {limits_in(conflict, model)}"
+    utility, options = gather_utility(day), SolveOptions()
+    search = Search(
+        utility.layout if network_limits else utility.unconstrained(), held={"market": {"day_ahead_mw": bid}}
+    )
+    if (outcome := search.run(options)).answer is None:
+        return SettledBid(
+            None, reason=f"with this bid and day, {explain(outcome, search.program, options).reason}"
         )
-    dispatch = read_dispatch(model, 0, bid, no_shortfall, response)
-    return Settlement(dispatch, dispatch.cost)
+    (dispatch,) = read_days(utility, outcome.answer, np.zeros(day.shape))
+    return SettledBid(dispatch, dispatch.cost)

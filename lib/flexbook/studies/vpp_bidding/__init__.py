@@ -1,12 +1,11 @@
 """A virtual power plant's bid, with demand response bought later, after Nguyen, Le and Wang (2018)."""
 
 from flexbook.studies.vpp_bidding.case import VppBiddingCase
+from flexbook.studies.vpp_bidding.formulation import build_model
 from flexbook.studies.vpp_bidding.generated import with_listed_scenarios
 from flexbook.studies.vpp_bidding.method import solve
-from flexbook.studies.vpp_bidding.plant import gather_plant
 from flexbook.studies.vpp_bidding.result import VppBiddingResult
 
 CASE = VppBiddingCase
-validate = gather_plant
 
-__all__ = ["VppBiddingCase", "VppBiddingResult", "solve", "with_listed_scenarios"]
+__all__ = ["VppBiddingCase", "VppBiddingResult", "build_model", "solve", "with_listed_scenarios"]

@@ -4,24 +4,25 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import cvxpy as cp
 import numpy as np
 
 from flexbook.errors import InputError
-from flexbook.reformulations.elastic import with_least_excess
+from flexbook.model.program import Held
+from flexbook.model.search import NETWORK, least_excess
 from flexbook.result import TOLERANCE
+from flexbook.schema.contracts import DrOffer
 from flexbook.solver import SolveOptions
 from flexbook.studies.vpp_bidding.case import VppBiddingCase
-from flexbook.studies.vpp_bidding.model import LINES, SALES, Guards, Model
-from flexbook.studies.vpp_bidding.plan import FirstStage, Plan, read_plan
-from flexbook.studies.vpp_bidding.plant import Plant, gather_plant
-from flexbook.studies.vpp_bidding.search import best_plan, holding
+from flexbook.studies.vpp_bidding.formulation import Plant, gather_plant
+from flexbook.studies.vpp_bidding.schedule import FirstStage, Plan
+from flexbook.studies.vpp_bidding.search import best_plan
 
+SALES = "sales_max_mw"
 _TIGHT = SolveOptions(gap=1e-7)
 
 
 @dataclass(frozen=True, eq=False)
-class Settlement:
+class SettledDay:
     """The day's `plan`, which has one scenario. `excess_mw` is by how much it had to break limits."""
 
     plan: Plan = field(repr=False)
@@ -48,35 +49,45 @@ def actual_day(case: VppBiddingCase, actual: Mapping[str, Any], scenario: int | 
     return case.with_values({"risk": {}, **spread, **actual}).one_scenario(scenario)
 
 
-def settle(plant: Plant, first: FirstStage, day: VppBiddingCase) -> Settlement:
+def settle(plant: Plant, first: FirstStage, day: VppBiddingCase) -> SettledDay:
     """Buy DR knowing only the day's day-ahead prices, then run the assets knowing all of it."""
     actual = gather_plant(day.with_values({"market.day_ahead_min_mw": None, "market.day_ahead_max_mw": None}))
-    shape = [(len(c.customers), len(c.generators), len(c.dr_providers), c.steps) for c in (plant.case, day)]
-    if shape[0] != shape[1]:
+    if day.steps != plant.case.steps or _deciders(day) != _deciders(plant.case):
         raise InputError("may change series, but not the steps or the assets", "actual")
-    ordered = _second_stage(_after_the_auction(plant, actual.price[0]), first)
+    foreseen = _after_the_auction(plant, actual.price[0])
+    # If no purchase suits every scenario's limits, take the one that breaks them least.
+    ordered = best_plan(foreseen, _TIGHT, first).answer or _with_least_excess(
+        foreseen, first.held(plant.case)
+    )
 
-    model = Model(actual, Guards.of(actual, everything=True))
-    held = holding(model, first)
-    for section, orders in (("dr_providers", ordered.provider_dr), ("customers", ordered.customer_dr)):
-        for position, (bought, order) in enumerate(zip(model.purchases(section), orders, strict=True)):
-            delivered = np.ones(day.steps)
-            if section == "customers" and (offer := day.customers[position].dr):
-                # A customer who wants less than was foreseen delivers, and is paid for, less.
-                share = day.customers[position].quota[first.levels[position]].share
-                capacity = offer.capacity_share * share * day.per_scenario(day.customers[position].mw)[0]
-                uses = [mw[0] / offer.contracts[name].share for name, mw in order.items() if mw.any()]
-                needed = np.max([*uses, sum(order.values(), np.zeros((1, day.steps)))[0]], axis=0)
-                delivered = np.divide(capacity, needed, out=delivered, where=needed > capacity)
-            for name, mw in bought.items():
-                held[f"{section} {position} {name}"] = mw[0] == (
-                    delivered * order[name][0] if name in order else 0
-                )
-    plan = _with_least_excess(model, held)
-    over = [first.bid_mw + plan.surplus_mw[0] - plan.shortage_mw[0] - actual.limit("sales_max_mw")]
-    if actual.grid is not None:
-        over += list(np.abs(plan.flow_mw[:, 0]) - actual.grid.max_mw[:, None])
-    return Settlement(plan, np.max(over, axis=0).clip(min=0))
+    held = {label: dict(values) for label, values in first.held(day).items()}
+    sellers: list[tuple[str, DrOffer, np.ndarray | None]]
+    sellers = [(f"dr_providers[{each.name}]", each, None) for each in day.dr_providers]
+    for customer, level in zip(day.customers, first.levels, strict=True):
+        if customer.dr is not None:
+            capacity = (
+                customer.dr.capacity_share * customer.quota[level].share * day.per_scenario(customer.mw)[0]
+            )
+            sellers.append((f"customers[{customer.name}]", customer.dr, capacity))
+    for label, offer, capacity in sellers:
+        bought = ordered.purchases(label)
+        order = {name: bought[name][0] if name in bought else np.zeros(day.steps) for name in offer.contracts}
+        share = 1.0 if capacity is None else _deliverable_share(offer, order, capacity)
+        held.setdefault(label, {}).update({name: share * mw for name, mw in order.items()})
+    plan = _with_least_excess(actual, held)
+    return SettledDay(plan, plan.solution.excess_by_step(SALES)[0])
+
+
+def _deciders(case: VppBiddingCase) -> list[list[str]]:
+    """The assets that have a decision before the day."""
+    return [[each.name for each in getattr(case, key)] for key in ("customers", "generators", "dr_providers")]
+
+
+def _deliverable_share(offer: DrOffer, order: dict[str, np.ndarray], capacity_mw: np.ndarray) -> np.ndarray:
+    """A customer who wants less than was foreseen delivers, and is paid for, less."""
+    uses = [mw / offer.contracts[name].share for name, mw in order.items() if mw.any()]
+    needed = np.max([*uses, sum(order.values(), 0 * capacity_mw)], axis=0)
+    return np.divide(capacity_mw, needed, out=np.ones(len(needed)), where=needed > capacity_mw)
 
 
 def _after_the_auction(plant: Plant, price: np.ndarray) -> Plant:
@@ -84,24 +95,14 @@ def _after_the_auction(plant: Plant, price: np.ndarray) -> Plant:
     market, count = plant.case.market, len(plant.price)
     changes: dict[str, Any] = {"market.day_ahead_price": price, "risk": {}}
     changes |= {"market.day_ahead_min_mw": None, "market.day_ahead_max_mw": None}
-    changes["scenarios"] = {"probabilities": plant.probabilities.tolist(), "nodes": [1] * count}
+    changes["scenarios"] = {"probabilities": plant.case.probabilities, "nodes": [1] * count}
     for key in ("surplus_price", "shortage_price", "dr_pool_price"):
         if (given := getattr(market, key)) is not None:
             changes[f"market.{key}"] = plant.case.per_scenario(given) - plant.price + price
     return gather_plant(plant.case.with_values(changes))
 
 
-def _second_stage(plant: Plant, first: FirstStage) -> Plan:
-    """If no purchase suits every scenario's limits, take the one that breaks them least."""
-    if (plan := best_plan(plant, _TIGHT, first)[1]) is not None:
-        return plan
-    model = Model(plant, Guards.of(plant, everything=True))
-    return _with_least_excess(model, holding(model, first))
-
-
-def _with_least_excess(model: Model, held: dict[str, cp.Constraint]) -> Plan:
-    if not with_least_excess(
-        cp.Maximize(model.objective), model.constraints | held, [(LINES, SALES)], _TIGHT
-    ):
+def _with_least_excess(plant: Plant, held: Held) -> Plan:
+    if (solution := least_excess(plant.model().layout, held, [(NETWORK, SALES)], _TIGHT)) is None:
         raise InputError("leaves a device or a DR seller unable to do what was planned", "actual")
-    return read_plan(model)
+    return Plan(plant, solution)

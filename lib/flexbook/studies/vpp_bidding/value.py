@@ -1,10 +1,11 @@
 """What planning for the scenarios is worth, and what knowing the future would be."""
 
+import math
 from dataclasses import dataclass
 
 from flexbook.solver import SolveOptions
-from flexbook.studies.vpp_bidding.plan import FirstStage
-from flexbook.studies.vpp_bidding.plant import Plant, gather_plant
+from flexbook.studies.vpp_bidding.formulation import Plant, gather_plant
+from flexbook.studies.vpp_bidding.schedule import FirstStage
 from flexbook.studies.vpp_bidding.search import best_plan
 
 
@@ -38,7 +39,7 @@ def information_value(plant: Plant, options: SolveOptions) -> InformationValue:
     neutral, reasons = gather_plant(case), []
 
     def optimum(what: str, of: Plant, first: FirstStage | None = None) -> float | None:
-        outcome, _ = best_plan(of, options, first)
+        outcome = best_plan(of, options, first)
         if outcome.status == "optimal":
             return outcome.value
         ended = outcome.status if outcome.status in ("infeasible", "unbounded") else "not solved in time"
@@ -46,17 +47,17 @@ def information_value(plant: Plant, options: SolveOptions) -> InformationValue:
         return None
 
     profit = optimum("the case without CVaR", neutral)
-    mean_plan = best_plan(gather_plant(case.mean_scenario()), options)[1]
+    mean_plan = best_plan(gather_plant(case.mean_scenario()), options).answer
     held = None
     if mean_plan is None:
         reasons.append("the mean scenario has no plan")
     else:
         held = optimum("the mean scenario's first stage, held in every scenario,", neutral, mean_plan.first)
     foresight: float | None = 0.0
-    for number, probability in enumerate(neutral.probabilities, start=1):
+    for number, probability in enumerate(case.probabilities, start=1):
         alone = optimum(f"scenario {number} alone", gather_plant(case.one_scenario(number)))
         if alone is None or foresight is None:
             foresight = None
             break
-        foresight += float(probability) * alone
+        foresight += probability / math.fsum(case.probabilities) * alone
     return InformationValue(profit, held, foresight, "; ".join(reasons))

@@ -1,0 +1,1 @@
+"""Bytes in and out: series, networks and case files, and safe writing."""

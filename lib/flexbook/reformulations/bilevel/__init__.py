@@ -1,0 +1,1 @@
+"""Bilevel programs: a follower's optimality conditions, and proven bounds for them."""

@@ -1,0 +1,1 @@
+"""Two-stage robust optimisation over budget sets."""

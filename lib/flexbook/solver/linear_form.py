@@ -1,0 +1,96 @@
+"""A linear cvxpy model as matrices, with its constraints still known by name."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import cvxpy as cp
+import numpy as np
+import scipy.sparse as sp
+
+
+def compile_problem(problem: cp.Problem, solver: str) -> tuple[Any, Any, Any]:
+    with warnings.catch_warnings():
+        # cvxpy says this of any expression that broadcasts, and the answer is the same.
+        warnings.filterwarnings("ignore", message=".*don't support CPP backend")
+        return problem.get_problem_data(solver, solver_opts={})
+
+
+@dataclass(frozen=True, eq=False)
+class LinearForm:
+    """Minimise `cost @ x + constant` with `matrix @ x >= rhs` (or `equal` to it), and x within bounds."""
+
+    cost: np.ndarray
+    constant: float
+    matrix: sp.csr_array
+    rhs: np.ndarray
+    equal: np.ndarray
+    names: np.ndarray  # the constraint that each row came from, or "" for one that cvxpy added
+    entries: np.ndarray  # and which entry of it, counted by column
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray  # the positions of the integer entries of x
+    columns: dict[int, np.ndarray]  # by the id of each variable
+    variables: list[cp.Variable]
+
+    @classmethod
+    def of(
+        cls, cost: cp.Expression, constraints: Mapping[str, cp.Constraint], keep: Iterable[cp.Variable] = ()
+    ) -> Self:
+        """The variables in `keep` get columns even if the model does not use them."""
+        kept = list(keep)
+        if not (kept or cost.variables()):  # cvxpy gives no matrices for a problem with no variable
+            kept = [cp.Variable(nonneg=True)]
+        problem = cp.Problem(
+            cp.Minimize(cost + sum(0 * cp.sum(each) for each in kept)), list(constraints.values())
+        )
+        data, _, inverse = compile_problem(problem, cp.HIGHS)
+        compiled, width = data[cp.settings.PARAM_PROB], len(data["c"])
+        name_of = {constraint.id: name for name, constraint in constraints.items()}
+        lower, upper = (
+            np.full(width, sign * np.inf) if data[key] is None else np.array(data[key], dtype=float)
+            for sign, key in ((-1, "lower_bounds"), (1, "upper_bounds"))
+        )
+        boolean = np.array(data[cp.settings.BOOL_IDX], dtype=int)
+        lower[boolean], upper[boolean] = lower[boolean].clip(min=0), upper[boolean].clip(max=1)
+        sizes = np.array([constraint.size for constraint in compiled.constraints], dtype=int)
+        return cls(
+            cost=data["c"],
+            constant=float(inverse[-1][cp.settings.OFFSET]),
+            matrix=-sp.csr_array(data["A"]),  # cvxpy gives A x <= b, with the equalities first
+            rhs=-data["b"],
+            equal=np.arange(len(data["b"])) < data["dims"].zero,
+            names=np.array([name_of.get(c.id, "") for c in compiled.constraints], dtype=object).repeat(sizes),
+            entries=np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes),
+            lower=lower,
+            upper=upper,
+            integer=np.append(boolean, data[cp.settings.INT_IDX]).astype(int),
+            columns={v.id: compiled.var_id_to_col[v.id] + np.arange(v.size) for v in problem.variables()},
+            variables=problem.variables(),
+        )
+
+    @property
+    def row_upper(self) -> np.ndarray:
+        return np.where(self.equal, self.rhs, np.inf)
+
+    def place(self, variable: cp.Variable) -> np.ndarray:
+        """The position in x of each entry of a variable, in the variable's shape."""
+        return self.columns[variable.id].reshape(variable.shape, order="F")
+
+    def with_rows(self, rows: np.ndarray) -> Self:
+        """The same form with only these rows, given by position or by a mask."""
+        by_row = ("matrix", "rhs", "equal", "names", "entries")
+        return replace(self, **{key: getattr(self, key)[rows] for key in by_row})
+
+    def write(self, x: np.ndarray) -> None:
+        """Give the model's variables the values of this point."""
+        for variable in self.variables:
+            variable.save_value(x[self.place(variable)])
+
+    def read(self) -> np.ndarray:
+        """The point that the model's variables hold."""
+        x = np.zeros(len(self.cost))
+        for variable in self.variables:
+            x[self.place(variable)] = 0 if variable.value is None else variable.value
+        return x
