@@ -29,6 +29,9 @@ sphinx:
       - sphinxcontrib.bibtex
       - sphinx-mathjax-offline
       - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx.ext.viewcode
+    autodoc_default_options: {exclude-members: "model_config, model_post_init"}
     autodoc_member_order: bysource
     autodoc_typehints: none
     add_module_names: false
@@ -40,6 +43,9 @@ sphinx:
     html_theme_options:
       navbar_persistent: []  # the theme would show a second search box
     myst_heading_anchors: 3
+    napoleon_use_ivar: true
+    napoleon_use_param: false
+    napoleon_use_rtype: false
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
     nb_merge_streams: true

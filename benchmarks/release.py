@@ -1,13 +1,13 @@
 """`python -m benchmarks.release [COMMIT]` times each paper-size case here and at an earlier commit.
 
-The two versions take turns, each in a fresh process, so that a busy machine slows both alike.
+The two versions take turns, each in a fresh process, and the best time of each counts. So a busy
+machine slows both alike.
 """
 
 import io
 import json
 import math
 import os
-import statistics
 import subprocess
 import sys
 import tarfile
@@ -58,7 +58,7 @@ def main(commit: str = FIRST_RELEASE) -> None:
         for case in CASES:
             label = case[0] + (f", load times {case[3]:g}" if case[3] != 1 else "")
             turns = [[_run(tree, case) for tree in (ROOT, Path(earlier))] for _ in range(TURNS)]
-            now, then = (statistics.median(t for turn in turns for t in turn[side][0]) for side in (0, 1))
+            now, then = (min(t for turn in turns for t in turn[side][0]) for side in (0, 1))
             if not math.isclose(turns[0][0][1], turns[0][1][1], rel_tol=2 * case[2]):
                 sys.exit(f"{label}: the optimum is {turns[0][0][1]}, and it was {turns[0][1][1]}")
             print(f"{label}: {now:.3f} s against {then:.3f} s, {now / then:.2f} times as long", flush=True)

@@ -17,6 +17,8 @@ from flexbook.runs.sweeps import remembered, sweep
 from flexbook.schema import Case
 from flexbook.solver.options import DEFAULT_SOLVER
 
+__all__ = ["CheckedSolver", "quote", "read_own_prices", "show_table"]
+
 _HIDDEN = "application/papermill.record/"
 
 

@@ -15,6 +15,32 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+__all__ = [
+    "AC",
+    "BLACK",
+    "BLUE",
+    "CATEGORIES",
+    "DASHED",
+    "GREEN",
+    "GREY",
+    "LOAD",
+    "ORANGE",
+    "PRICE",
+    "PURPLE",
+    "REAL_TIME",
+    "RENEWABLES",
+    "SKY",
+    "STYLE",
+    "VERMILION",
+    "actors",
+    "figure",
+    "grouped_bars",
+    "label_panels",
+    "legend_above",
+    "stairs",
+    "timeline",
+]
+
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
 DASHED = (0, (3, 1.2))
 BLACK, GREY = "#222222", "#8C8C8C"

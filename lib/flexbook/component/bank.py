@@ -82,8 +82,11 @@ class Bank(Generic[Member]):
 
     def series(self, field: str, absent: float = 0.0) -> np.ndarray:
         """Rows by steps: a field of every member, or `absent` for one that does not have it."""
-        given = (getattr(spec, field, None) for spec in self.specs)
-        return np.vstack([self.horizon.series(absent if each is None else each) for each in given])
+        values = np.empty((len(self.specs), *self.horizon.shape))
+        for position, spec in enumerate(self.specs):
+            given = getattr(spec, field, None)
+            values[position] = absent if given is None else given
+        return values.reshape(self.shape)
 
     def paid(self, price: np.ndarray, mw: cp.Expression) -> cp.Expression:
         """By row, a price per MWh on some power."""
@@ -93,8 +96,13 @@ class Bank(Generic[Member]):
         """The sum over some or all of the members, which leaves a row a scenario."""
         if len(self.specs) == 1:
             return rows
-        chosen = np.ones(len(self.specs)) if members is None else np.isin(range(len(self.specs)), members)
-        return sp.kron(1.0 * chosen[None], sp.eye_array(self.horizon.scenarios), format="csr") @ rows
+        scenarios, chosen = (
+            self.horizon.scenarios,
+            np.asarray(range(len(self.specs)) if members is None else members),
+        )
+        columns = (np.arange(scenarios)[:, None] + scenarios * chosen).ravel()
+        starts = len(chosen) * np.arange(scenarios + 1)
+        return sp.csr_array((np.ones(len(columns)), columns, starts), shape=(scenarios, self.shape[0])) @ rows
 
 
 def value_of(expression: cp.Expression) -> np.ndarray:

@@ -134,7 +134,7 @@ class Custom(Bank[Any]):
         if not power.is_affine():
             raise InputError("must be linear in the variables", key)
         if power.is_constant() and power.shape in ((), self.shape[1:], (1, self.shape[1]), self.shape):
-            return cp.Constant(self.horizon.series(power.value))
+            return power + np.zeros(self.shape)
         if power.shape != self.shape and (1, *power.shape) != self.shape:
             cause = f"has the shape {power.shape}, but must be scenarios by steps, {self.shape}"
             raise InputError(f"{cause}; make variables with `cp.Variable(horizon.shape)`", key)

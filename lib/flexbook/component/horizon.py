@@ -72,4 +72,4 @@ def in_every_scenario(shared: cp.Expression, scenarios: int) -> cp.Expression:
     """Each row once for every scenario. One variable then serves them all: non-anticipativity."""
     if scenarios == 1:
         return shared
-    return sp.kron(sp.eye_array(shared.shape[0]), np.ones((scenarios, 1)), format="csr") @ shared
+    return sp.eye_array(shared.shape[0], format="csr")[np.arange(shared.shape[0]).repeat(scenarios)] @ shared

@@ -19,8 +19,6 @@ from flexbook.schema.values import Name, Series, require_at_most
 from flexbook.solver import optimise
 from flexbook.solver.scaling import money_unit
 
-RE_SOLVED = "followers re-solved"
-
 
 class DynamicTariff(Spec):
     """The model's owner sets a price for each step, and each customer then picks its own schedule.
@@ -149,15 +147,19 @@ class DynamicTariffMarket(Tariff[DynamicTariff]):
             "min_price": self.series("min_price") - price,
             "max_price": price - self.series("max_price"),
         }
-        bills = np.array([self.hours * (price * each.consumption).sum() for each in customers])
-        paid = bills + [np.sum(each.content.cost) for each in customers]
-        excess[RE_SOLVED] = np.abs(paid - self._least_paid(price[0], customers))
-        return Audit(excess, 0.0, -bills.sum(), columns={"price": price, "mw": mw}, scale=np.abs(price).max())
+        columns = {"price": price, "mw": mw}
+        return Audit(
+            excess, 0.0, -self.hours * (price * mw).sum(), columns=columns, scale=np.abs(price).max()
+        )
 
-    def _least_paid(self, price: np.ndarray, customers: Sequence[Customer[Audit]]) -> np.ndarray:
-        """Each customer's own linear program at the posted price, with no optimality conditions in it."""
+    def regret(self, values: Values, customers: Sequence[Customer[Audit]]) -> np.ndarray:
+        """What each customer would save by its own linear program at the posted price."""
+        price = values["price"][0]
         blocks = [customer.bank.build() for customer in customers]
         paid = [cp.sum(block.cost) - self.hours * cp.sum(block.injection @ price) for block in blocks]
         rules = [rule for block in blocks for rule in block.constraints.values()]
         optimise(cp.Minimize(sum(paid) / self.unit), rules)
-        return np.array([each.value for each in paid], dtype=float)
+        reported = [
+            np.sum(each.content.cost) + self.hours * np.sum(each.consumption @ price) for each in customers
+        ]
+        return reported - np.array([each.value for each in paid], dtype=float)

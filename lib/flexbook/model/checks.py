@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flexbook.markets.dynamic_tariff import RE_SOLVED
+from flexbook.markets.dynamic_tariff import DynamicTariffMarket
 from flexbook.model.risk import CVaR
 from flexbook.model.solution import Solution
 from flexbook.result import Check
@@ -66,10 +66,11 @@ def _excesses(solution: Solution) -> Iterator[tuple[str, str, ArrayLike, float]]
     yield "balance", "", np.abs(solution.injections(layout.parts).sum(axis=0)), peak
     for part, audit in solution.audits.items():
         for limit, excess in audit.excess.items():
-            if limit == RE_SOLVED:
-                yield limit, "", excess, turnover(solution)
-            else:
-                yield f"{part.bank.noun} limits", limit, excess, peak if audit.scale is None else audit.scale
+            yield f"{part.bank.noun} limits", limit, excess, peak if audit.scale is None else audit.scale
+        if isinstance(part.bank, DynamicTariffMarket):
+            customers = layout.customers(part, solution.audits.__getitem__)
+            regret = part.bank.regret(solution.values[part.owner], customers)
+            yield "followers re-solved", "", np.abs(regret), turnover(solution)
     for name, excess in _anticipation(solution):
         yield name, "", excess, peak
     for name, excess in solution.flow.excess.items():

@@ -60,15 +60,6 @@ class NetworkRows:
             self._ranges = [(nothing, nothing)]
         self.placement, self.injection = sp.hstack(placements, format="csr"), cp.vstack(injections)
 
-    @property
-    def nodal_mw(self) -> cp.Expression:
-        """Net demand, nodes by columns."""
-        return self.demand.real - self.placement.real @ self.injection
-
-    @property
-    def nodal_mvar(self) -> cp.Expression:
-        return self.demand.imag - self.placement.imag @ self.injection
-
     @cached_property
     def held(self) -> LazyLimits:
         """The rows that the model has so far."""
@@ -124,7 +115,8 @@ class NetworkRows:
         """Every flow and voltage, or every angle, as a variable, and every limit on them."""
         limits = self._connection.limits
         assert limits is not None
-        flow = self._connection.flow.block(self.nodal_mw, self.nodal_mvar)
+        mw = self.demand.real - self.placement.real @ self.injection
+        flow = self._connection.flow.block(mw, self.demand.imag - self.placement.imag @ self.injection)
         constraints = flow.constraints | {LIMITS: limits.hold(flow.variables["state"])}
         places = dict.fromkeys(constraints, (np.full((1, 1), -1), np.arange(self.columns)))
         places[LIMITS] = (np.arange(len(limits.bound))[:, None], np.arange(self.columns))

@@ -40,7 +40,8 @@ class Program:
         network = None if rows is None else rows.block()
         if network is not None and (limits := layout.connection.limits) is not None:
             for name, rule in network.constraints.items():
-                origin = OfNetwork(name, rule.shape, limits, *network.places[name], horizon.steps)
+                limit, column = network.places[name]
+                origin = OfNetwork(name, rule.shape, limits, limit, column, horizon.steps)
                 self._add(f"network: {name}", rule, origin)
 
         self.net_mw = _sum(

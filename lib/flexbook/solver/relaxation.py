@@ -37,7 +37,8 @@ class Relaxation:
         self._constraints, self._options = constraints, options
         self._scale = _TYPICAL_GAIN / _median_size(form.cost)
         self._program = LiveProgram.of(form, -self._scale * form.cost)
-        self._program.use_cheap_pricing()
+        if form.integer.size:  # in a plain linear program, steepest edge saves more pivots than it costs
+            self._program.use_cheap_pricing()
         self._shape = ("basis", *form.matrix.shape)
         self.integer = form.integer
         self.lower, self.upper = form.lower[form.integer], form.upper[form.integer]

@@ -4,7 +4,6 @@ import cvxpy as cp
 import numpy as np
 
 from flexbook.model.checks import check_solution, merged
-from flexbook.model.network_rows import NetworkRows
 from flexbook.network import linear_power_flow
 from flexbook.network.sensitivity import line_impedances
 from flexbook.result import Check
@@ -37,16 +36,17 @@ def _cost_with_trade(day: FleetDay) -> float:
     That gains nothing exactly when each DLMP lies between the slopes of the cost on its two sides.
     """
     system, market, layout = day.system, day.system.market, day.system.layout
-    rows, trade = NetworkRows(layout), cp.Variable(market.demand.shape, bounds=[-TRADE_MW, TRADE_MW])
-    flow = layout.connection.flow.block(rows.nodal_mw + trade, rows.nodal_mvar)
-    rules, cost = list(flow.constraints.values()), -cp.sum(cp.multiply(day.clearing.dlmp, trade))
+    trade, given = cp.Variable(market.demand.shape, bounds=[-TRADE_MW, TRADE_MW]), system.placement @ day.mw
+    mw, mvar = market.demand.real + given + trade, cp.Constant(market.demand.imag)
+    cost, rules = -cp.sum(cp.multiply(day.clearing.dlmp, trade)), list[cp.Constraint]()
+    for units in (part.block for part in layout.of_kind("units")):
+        mw, mvar = mw - market.placement @ units.injection, mvar - market.placement @ units.mvar
+        cost += cp.sum(units.cost) / system.case.step_hours
+        rules += units.constraints.values()
+    flow = layout.connection.flow.block(mw, mvar)
+    rules += flow.constraints.values()
     if (limits := layout.connection.limits) is not None:
         rules.append(limits.hold(flow.variables["state"]))
-    for part, mw in zip(system.leader_parts, day.mw[system.flexible], strict=True):
-        rules.append(part.block.injection == -mw[None])
-    for part in layout.of_kind("units"):
-        rules += part.block.constraints.values()
-        cost += cp.sum(part.block.cost) / system.case.step_hours
 
     line, point = line_impedances(market.grid), linear_power_flow(market.grid, market.loss_point).mva
     flow_mw, flow_mvar = flow.variables["mw"], flow.variables["mvar"]
