@@ -1,4 +1,13 @@
-"""Devices as blocks: data in; variables, named constraints and injection out."""
+"""Devices as blocks, for a cvxpy problem of your own.
+
+Each function takes data and returns a `flexbook.Block`, with variables, named constraints, an injection in MW
+and a cost. A block knows nothing of a network or a market, so you place it and balance the power yourself.
+Some functions leave out a field of their spec, and each says which. `flexbook.Model` takes the same specs and
+honours those fields.
+
+Combine blocks with `Block.join`, which puts an owner before every name. Two blocks of one kind use the same
+names, so copying their variables or constraints into one plain dictionary silently drops some of them.
+"""
 
 from flexbook.devices.battery import batteries, battery_wear
 from flexbook.devices.block_utility import aggregator

@@ -20,10 +20,39 @@ NEARBY_STEPS = 24  # a battery that may not waste energy in one step tends to tr
 
 
 def batteries(specs: Sequence[Storage], steps: int, step_hours: float, *, exact: bool) -> Block:
-    """One or more batteries, a row each.
+    """Build the block of one or more batteries, with a row for each.
 
-    An `exact` battery has a binary a step and never charges while it discharges. A relaxed one
-    may split a step between the two, which is the convex hull of that choice.
+    The energy balance is that of `flexbook.schema.Battery`. This function ignores `bus` and `wear_cost` (see
+    `battery_wear`), both of which `flexbook.Model` honours.
+
+    Parameters
+    ----------
+    specs : list of Storage or Battery
+        The batteries.
+    steps : int
+        The number of steps.
+    step_hours : float
+        The length of a step, in hours.
+    exact : bool
+        An exact battery has a binary variable in each step, and never charges while it discharges. A relaxed
+        one may split a step between the two, which is the convex hull of that choice and is linear.
+
+    Returns
+    -------
+    Block
+        Its variables are `charge_mw`, `discharge_mw` and `energy_mwh`, the energy after each step, all of
+        shape (batteries, steps). Its injection is the discharge less the charge, and its cost is zero.
+
+    Examples
+    --------
+    >>> import cvxpy as cp
+    >>> from flexbook.devices import batteries
+    >>> from flexbook.schema import Storage
+    >>> from flexbook.solver import optimise
+    >>> spec = Storage(mwh=1, charge_mw=1, discharge_mw=1, soc_start=0)
+    >>> store = batteries([spec], steps=2, step_hours=1, exact=True)
+    >>> round(optimise(cp.Maximize(store.injection[0] @ [20, 80]), store.constraints.values()).value, 2)
+    60.0
     """
 
     def each(key: str) -> np.ndarray:
@@ -66,7 +95,22 @@ def one_way(
 
 
 def battery_wear(spec: WearingBattery, block: Block, step_hours: float) -> cp.Expression:
-    """For each row of a block of such batteries, `wear_cost` on every MWh that enters or leaves the cells."""
+    """The cost of wear, which is `wear_cost` on every MWh that enters or leaves the cells.
+
+    Parameters
+    ----------
+    spec : WearingBattery
+        Its `wear_cost` and efficiencies are applied to every row of the block.
+    block : Block
+        From `batteries`, with rows that are all this battery, such as one for each scenario.
+    step_hours : float
+        The length of a step, in hours.
+
+    Returns
+    -------
+    cvxpy.Expression, shape (rows,)
+        Over the horizon. The block is not changed, so add this to your objective.
+    """
     entering = spec.charge_efficiency * block.variables["charge_mw"]
     leaving = block.variables["discharge_mw"] / spec.discharge_efficiency
     return step_hours * spec.wear_cost * cp.sum(entering + leaving, axis=1)

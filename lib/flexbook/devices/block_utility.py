@@ -20,7 +20,26 @@ def block_table(spec: Aggregator, steps: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def aggregator(spec: Aggregator, steps: int, step_hours: float) -> Block:
-    """One aggregator. Its cost is minus its utility. Every limit is named, so it can be a follower."""
+    """Build the block of one aggregator of flexible loads.
+
+    It is linear and every limit is a named constraint, so it can be the follower of a bilevel program. This
+    function ignores `bus`, which `flexbook.Model` honours.
+
+    Parameters
+    ----------
+    spec : Aggregator
+        Its blocks of utility and its limits.
+    steps : int
+        The number of steps.
+    step_hours : float
+        The length of a step, in hours.
+
+    Returns
+    -------
+    Block
+        Its variables are `blocks_mw`, of shape (blocks, steps), and their sum `mw`, of shape (steps,). Its
+        injection is minus that load, of shape (1, steps). Its cost is a scalar, minus the utility.
+    """
     block = _aggregator(spec, (steps,), step_hours)
     return replace(block, injection=cp.reshape(block.injection, (1, steps), order="F"))
 

@@ -13,16 +13,44 @@ from flexbook.schema.values import checked_series
 
 @dataclass(frozen=True, eq=False)
 class Cars:
-    """Arrays have one value a car, except for the chargers'."""
+    """The single electric cars of a fleet, and the chargers that they share. Make them with `draw`.
+
+    Attributes
+    ----------
+    spec : EvAggregator
+        The fleet's data.
+    battery_kwh : numpy.ndarray, shape (cars,)
+        Each car's capacity, in kWh.
+    driving_kwh : numpy.ndarray, shape (cars,)
+        The energy that each car uses for driving over the horizon, in kWh.
+    soc_start : numpy.ndarray, shape (cars,)
+        Each car's state of charge before the first step.
+    charger_kw : numpy.ndarray, shape (chargers,)
+        Each charger's rated power, in kW. There are no more chargers than cars.
+    """
 
     spec: EvAggregator
     battery_kwh: np.ndarray
-    driving_kwh: np.ndarray  # over the horizon
+    driving_kwh: np.ndarray
     soc_start: np.ndarray
-    charger_kw: np.ndarray  # no more of them than cars
+    charger_kw: np.ndarray
 
     @classmethod
     def draw(cls, spec: EvAggregator) -> Self:
+        """Draw the cars and their chargers.
+
+        Capacities, charger ratings and the use per mile are normal. Distances and starting states of charge
+        are uniform.
+
+        Parameters
+        ----------
+        spec : EvAggregator
+            It must have a `population`, whose `seed` fixes the draws.
+
+        Returns
+        -------
+        Cars
+        """
         if (population := spec.population) is None:
             raise InputError("is needed to draw single cars", "population")
         rng, count = np.random.default_rng(population.seed), population.count
@@ -35,9 +63,24 @@ class Cars:
         return cls(spec, battery, driving, start, chargers)
 
     def dispatch(self, mw: np.ndarray, step_hours: float = 1.0) -> Dispatch:
-        """Chargers go first to cars below soc_min, whatever the schedule; then to those already plugged in,
-        until a slot would overfill them; then to the emptiest. What one slot leaves of its step's energy,
-        the next makes up.
+        """Share out the chargers by a priority list so that the cars together follow a schedule.
+
+        Each step is divided into slots of at most ten minutes. Chargers go first to cars below `soc_min`,
+        whatever the schedule; then to those already plugged in, until a slot would overfill them; and then to
+        the emptiest. What one slot leaves of its step's energy, the next makes up. Each car's driving is
+        spread evenly over the horizon.
+
+        Parameters
+        ----------
+        mw : array_like, shape (steps,)
+            The fleet's scheduled power, in MW. It sets the number of steps.
+        step_hours : float, default 1
+            The length of a step, in hours.
+
+        Returns
+        -------
+        Dispatch
+            Its states are states of charge.
         """
         mw, spec, slots = checked_series(mw, np.size(mw), "mw"), self.spec, slots_in(step_hours)
         per_kw = step_hours / slots * spec.charge_efficiency / self.battery_kwh  # of charge, in a slot

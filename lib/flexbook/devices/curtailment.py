@@ -14,7 +14,25 @@ from flexbook.schema import CurtailableLoad, Curtailment, per_step
 
 
 def curtailable_loads(specs: Sequence[Curtailment], load_mw: np.ndarray, step_hours: float) -> Block:
-    """Cuts to `load_mw`, which has one row for each contract. A cut counts as an injection."""
+    """Build the block of the cuts that may be made to some loads, with a row for each contract.
+
+    The block holds the cuts alone: the loads themselves, their buses and any incentive are left to you. A
+    `CurtailableLoad` in a `flexbook.Model` has them all.
+
+    Parameters
+    ----------
+    specs : list of Curtailment
+        The limits of each contract.
+    load_mw : numpy.ndarray, shape (contracts, steps)
+        The load behind each contract, in MW. A cut cannot exceed it, and a negative load cannot be cut.
+    step_hours : float
+        The length of a step, in hours.
+
+    Returns
+    -------
+    Block
+        Its variable `cut_mw`, of shape (contracts, steps), is also its injection. Its cost is zero.
+    """
     most_mw = np.array(load_mw, dtype=float, ndmin=2).clip(min=0)
     for row, spec in enumerate(specs):
         if spec.max_mw is not None:

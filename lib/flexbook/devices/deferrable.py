@@ -26,7 +26,26 @@ def most_mw(specs: Sequence[DeferrableLoad], steps: int) -> np.ndarray:
 
 
 def deferrable_loads(specs: Sequence[DeferrableLoad], steps: int, step_hours: float) -> Block:
-    """One or more loads, a row each. Their injection is negative, since they draw power."""
+    """Build the block of one or more deferrable loads, with a row for each.
+
+    This function ignores `bus` and `power_factor`, so the block has no Mvar; `flexbook.Model` honours both. A
+    window that runs past the last step is cut short here, whereas a model refuses it.
+
+    Parameters
+    ----------
+    specs : list of DeferrableLoad
+        The loads.
+    steps : int
+        The number of steps.
+    step_hours : float
+        The length of a step, in hours.
+
+    Returns
+    -------
+    Block
+        Its variable is `mw`, of shape (loads, steps). Its injection is minus that, since the loads draw
+        power, and its cost is zero.
+    """
     most = most_mw(specs, steps)
     drawn = cp.Variable(most.shape, nonneg=True)
     constraints = {"energy": step_hours * cp.sum(drawn, axis=1) == [spec.mwh for spec in specs]}

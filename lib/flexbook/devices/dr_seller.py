@@ -34,7 +34,28 @@ def contract_prices(offer: DrOffer, pool_price: np.ndarray) -> dict[str, np.ndar
 
 
 def dr_provider(spec: DrProvider, pool_price: np.ndarray, nodes: np.ndarray, step_hours: float) -> Block:
-    """A seller outside the network. Its variables are the MW bought under each contract."""
+    """Build the block of a seller of demand response outside the network, with a row for each scenario.
+
+    Parameters
+    ----------
+    spec : DrProvider
+        Its capacity and its contracts.
+    pool_price : numpy.ndarray, shape (scenarios, steps)
+        The price per MWh that a block's `price_ratio` multiplies. It also sets the numbers of scenarios and
+        steps.
+    nodes : numpy.ndarray of int, shape (scenarios,)
+        The node of each scenario, numbered from 0 without gaps. Scenarios in one node share their purchases
+        (non-anticipativity).
+    step_hours : float
+        The length of a step, in hours.
+
+    Returns
+    -------
+    Block
+        Its variables are the MW bought under each contract, named "block 1", "block 2" and so on, and
+        "bilateral". They have the shape (scenarios, steps), and their sum is the injection. Its cost is the
+        payment to the seller, of shape (scenarios,).
+    """
     capacity = np.tile(per_step(spec.capacity_mw, pool_price.shape[1]), (nodes.max() + 1, 1))
     return dr_purchases(spec, capacity, pool_price, nodes, step_hours)
 

@@ -16,14 +16,68 @@ from flexbook.schema import Generator
 
 
 def generators(specs: Sequence[Generator], steps: int, step_hours: float) -> Block:
-    """One or more generators, a row each. Only `on` is binary; starts and stops follow from it."""
+    """Build the unit-commitment block of one or more generators, with a row for each.
+
+    Only `on` is binary, since the starts and stops follow from it. This function ignores `bus`, which
+    `flexbook.Model` honours.
+
+    Parameters
+    ----------
+    specs : list of Generator
+        The generators.
+    steps : int
+        The number of steps.
+    step_hours : float
+        The length of a step, in hours.
+
+    Returns
+    -------
+    Block
+        Its variables are `generation_mw`, which is also its injection, and `on`, both of shape (generators,
+        steps). Its cost is a scalar: that of running, output, starts and stops, for all the generators
+        together.
+
+    Examples
+    --------
+    The unit runs only in the step whose price is above its cost of 30 per MWh.
+
+    >>> import cvxpy as cp
+    >>> from flexbook.devices import generators
+    >>> from flexbook.schema import Generator
+    >>> from flexbook.solver import optimise
+    >>> gas = Generator(name="gas", min_mw=1, max_mw=4, price=30, running_cost=30, start_cost=10)
+    >>> units = generators([gas], steps=2, step_hours=1)
+    >>> profit = units.injection[0] @ [20, 50] - units.cost
+    >>> round(optimise(cp.Maximize(profit), units.constraints.values()).value, 2)
+    70.0
+    >>> units.variables["on"].value.round().astype(int).tolist()
+    [[0, 1]]
+    """
     block = _units(specs, 1, steps, step_hours)
     variables = {"generation_mw": block.injection, "on": block.variables["on"]}
     return replace(block, variables=variables, cost=cp.sum(block.cost))
 
 
 def committed_generator(spec: Generator, scenarios: int, steps: int, step_hours: float) -> Block:
-    """A generator with one commitment for all scenarios, and a row of output and a cost for each."""
+    """Build the block of one generator, with one commitment for all scenarios and an output in each.
+
+    This function ignores `bus`, which `flexbook.Model` honours.
+
+    Parameters
+    ----------
+    spec : Generator
+        The generator.
+    scenarios, steps : int
+        The numbers of scenarios and of steps.
+    step_hours : float
+        The length of a step, in hours.
+
+    Returns
+    -------
+    Block
+        Its variables are the binary `on`, of shape (1, steps), and `generation_mw`, of shape (scenarios,
+        steps), which is also its injection. Its cost has the shape (scenarios,).
+    """
     block = _units([spec], scenarios, steps, step_hours)
     return replace(block, variables={"generation_mw": block.injection, "on": block.variables["on"]})
 

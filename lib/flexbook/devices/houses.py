@@ -13,15 +13,40 @@ from flexbook.schema.values import checked_series
 
 @dataclass(frozen=True, eq=False)
 class Houses:
-    """Arrays have one value a house."""
+    """The single air-conditioned houses of a fleet, each a first-order thermal model. Make them with `draw`.
+
+    Attributes
+    ----------
+    spec : HvacAggregator
+        The fleet's data.
+    leak : numpy.ndarray, shape (houses,)
+        The share of the difference from outdoors that is lost in an hour, which is 1 / RC.
+    cooling : numpy.ndarray, shape (houses,)
+        How fast a running machine cools its house, in °C an hour.
+    start : numpy.ndarray, shape (houses,)
+        The indoor temperatures before the first step, in °C.
+    """
 
     spec: HvacAggregator
-    leak: np.ndarray  # the share of the difference from outdoors that is lost in an hour, 1 / RC
-    cooling: np.ndarray  # °C an hour while on
+    leak: np.ndarray
+    cooling: np.ndarray
     start: np.ndarray
 
     @classmethod
     def draw(cls, spec: HvacAggregator) -> Self:
+        """Draw each house's resistance, capacitance and starting temperature.
+
+        The first two are skew-normal, and the last is uniform over the comfort band.
+
+        Parameters
+        ----------
+        spec : HvacAggregator
+            It must have a `population`, whose `seed` fixes the draws.
+
+        Returns
+        -------
+        Houses
+        """
         if (population := spec.population) is None:
             raise InputError("is needed to draw single houses", "population")
         rng = np.random.default_rng(population.seed)
@@ -35,11 +60,49 @@ class Houses:
         )
 
     def after(self, indoor: np.ndarray, outdoor: float, on: np.ndarray | bool, hours: float) -> np.ndarray:
-        """The temperatures some `hours` later."""
+        """Advance the indoor temperatures by one Euler step.
+
+        Parameters
+        ----------
+        indoor : numpy.ndarray, shape (houses,)
+            The temperatures now, in °C.
+        outdoor : float
+            The outdoor temperature, in °C.
+        on : bool, or numpy.ndarray of shape (houses,)
+            Whether each machine runs.
+        hours : float
+            How far to advance.
+
+        Returns
+        -------
+        numpy.ndarray, shape (houses,)
+            The temperatures that much later, in °C.
+        """
         return indoor + hours * (self.leak * (outdoor - indoor) - self.cooling * on)
 
     def fit(self, outdoor: np.ndarray, step_hours: float = 1.0) -> Coefficients:
-        """Run the warmest tenth, two tenths and so on all day, and fit the mean by least squares."""
+        """Fit the equation of the fleet's mean temperature by least squares.
+
+        The data come from ten simulations of the horizon, in which the warmest tenth of the houses run in
+        every step, then the warmest two tenths, and so on.
+
+        Parameters
+        ----------
+        outdoor : array_like, shape (steps,)
+            The outdoor temperature, in °C.
+        step_hours : float, default 1
+            The length of a step, in hours.
+
+        Returns
+        -------
+        Spec
+            With the coefficients `a`, `b` and `g` of `flexbook.schema.HvacAggregator`.
+
+        Raises
+        ------
+        InputError
+            If a house's time constant RC is shorter than a step.
+        """
         if step_hours * self.leak.max() > 1:
             cause = f"has a house whose resistance times capacitance is {1 / self.leak.max():.3g} h"
             raise InputError(f"{cause}, which is shorter than a step", "population")
@@ -54,7 +117,25 @@ class Houses:
         return Coefficients(a=a, b=b, g=g)
 
     def dispatch(self, mw: np.ndarray, outdoor: np.ndarray, step_hours: float = 1.0) -> Dispatch:
-        """In each slot run the warmest houses, and let the thermostat overrule that outside the band."""
+        """Switch the houses by a priority list so that together they follow a schedule.
+
+        Each step is divided into slots of at most ten minutes, and in each slot the warmest houses run. A
+        house that is outside the comfort band obeys its thermostat instead.
+
+        Parameters
+        ----------
+        mw : array_like, shape (steps,)
+            The fleet's scheduled power, in MW.
+        outdoor : array_like, shape (steps,)
+            The outdoor temperature, in °C.
+        step_hours : float, default 1
+            The length of a step, in hours.
+
+        Returns
+        -------
+        Dispatch
+            Its states are indoor temperatures, in °C.
+        """
         mw = checked_series(mw, len(outdoor), "mw")
         band, each_mw, slots = self.spec.temperature, self.spec.rated_kw / 1000, slots_in(step_hours)
         indoor, running, excess = self.start, np.zeros(len(mw)), 0.0

@@ -13,16 +13,33 @@ SLOT_HOURS = 1 / 6  # devices are switched at least this often
 
 @dataclass(frozen=True, eq=False)
 class Dispatch:
-    """How single devices followed a schedule. A state is a temperature, or a state of charge."""
+    """How the single devices of a fleet followed its schedule.
+
+    The state of a house is its temperature, in °C, and that of a car is its state of charge.
+
+    Attributes
+    ----------
+    scheduled_mw : numpy.ndarray, shape (steps,)
+        The power that was scheduled, in MW.
+    mw : numpy.ndarray, shape (steps,)
+        The mean power that the devices drew in each step, in MW.
+    states : numpy.ndarray, shape (devices, steps + 1)
+        Each device's state at the start, and after each step.
+    excess : float
+        The furthest that any state was outside its band after any slot, in the unit of the state.
+    """
 
     scheduled_mw: np.ndarray
     mw: np.ndarray
-    states: np.ndarray  # devices by steps + 1: at the start, and after each step
-    excess: float  # the furthest that any state was outside its band after any slot
+    states: np.ndarray
+    excess: float
 
     @property
     def error_percent(self) -> np.ndarray:
-        """The shortfall in each step; NaN where nothing was scheduled but something ran."""
+        """The shortfall in each step, as a percentage of the scheduled power, of shape (steps,).
+
+        It is negative where the devices drew too much, and NaN where nothing was scheduled but something ran.
+        """
         short, idle = self.scheduled_mw - self.mw, self.scheduled_mw < 1e-7
         return np.where(
             idle, np.where(self.mw > 0, np.nan, 0), 100 * short / self.scheduled_mw.clip(min=1e-7)

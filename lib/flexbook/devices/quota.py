@@ -25,10 +25,39 @@ def quota_customer(
     probabilities: np.ndarray | None = None,
     useful: dict[str, np.ndarray] | None = None,
 ) -> Block:
-    """One level for the horizon and, node by node, the DR of `dr_purchases`. The cost is minus the margin.
+    """Build the block of a customer with a price-quota curve, with a row for each scenario.
 
-    With `probabilities`, every scenario is charged the expected lost sales. The model is then smaller,
-    and its expected cost the same.
+    Binary variables choose one level of the curve for all steps and scenarios. Demand response is bought node
+    by node, up to `capacity_share` of the least that the customer takes in any scenario of the node. This
+    function ignores `bus`, which `flexbook.Model` honours.
+
+    Parameters
+    ----------
+    spec : QuotaCustomer
+        Its demand, its curve and its offer of demand response.
+    pool_price : numpy.ndarray, shape (scenarios, steps)
+        The price per MWh that a block's `price_ratio` multiplies. It also sets the numbers of scenarios and
+        steps.
+    nodes : numpy.ndarray of int, shape (scenarios,)
+        The node of each scenario, numbered from 0 without gaps. Scenarios in one node share their purchases
+        (non-anticipativity).
+    step_hours : float
+        The length of a step, in hours.
+    probabilities : numpy.ndarray of shape (scenarios,), optional
+        With these, every scenario is charged the expected sales that demand response loses. The model is then
+        smaller and its expected cost is the same, but the cost of a single scenario is not, so leave them out
+        under CVaR.
+    useful : dict of str to numpy.ndarray, optional
+        For every contract by name, a boolean array of shape (nodes, steps) that says where it may be bought.
+        Left out, it may be bought everywhere.
+
+    Returns
+    -------
+    Block
+        Its variables are `level`, which is 1 at the chosen level, and the binary `reached`, which is 1 up to
+        and including it, both of shape (levels,); the scalar `share`; and the MW bought under each contract,
+        as for `dr_provider`. Its injection is minus what the customer draws, of shape (scenarios, steps). Its
+        cost, of shape (scenarios,), is the payment for demand response less the retail revenue.
     """
     demand = np.broadcast_to(spec.mw, pool_price.shape)
     prices, shares = np.array([(level.price, level.share) for level in spec.quota]).T

@@ -16,9 +16,24 @@ from flexbook.schema.values import mvar_per_mw, require_at_most
 
 
 def uncertain_renewables(specs: Sequence[UncertainRenewable], steps: int) -> Block:
-    """Output is `mw - shortfall * deviation_mw`, never curtailed, after (11) of Sadeghi-Mobarakeh and others.
+    """Build the block of renewables whose output an adversary sets, with a row for each.
 
-    The variable `shortfall` has no constraints, because an uncertainty set chooses it.
+    The output is `mw - shortfall * deviation_mw` and is never curtailed, after (11) of Sadeghi-Mobarakeh and
+    others. This function ignores `bus` and `power_factor`, so the block has no Mvar; `flexbook.Model` honours
+    both. Unlike a model, it does not check that `deviation_mw` is at most `mw`.
+
+    Parameters
+    ----------
+    specs : list of UncertainRenewable
+        The renewables.
+    steps : int
+        The number of steps.
+
+    Returns
+    -------
+    Block
+        Its variable `shortfall`, of shape (renewables, steps), has no constraints, because an uncertainty set
+        such as a `BudgetSet` chooses it. Its injection is the output, and its cost is zero.
     """
     forecast = np.array([per_step(spec.mw, steps) for spec in specs])
     deviation = np.array([per_step(spec.deviation_mw, steps) for spec in specs])
@@ -27,7 +42,26 @@ def uncertain_renewables(specs: Sequence[UncertainRenewable], steps: int) -> Blo
 
 
 def take_or_pay_renewables(specs: Sequence[PaidRenewable], steps: int, step_hours: float) -> Block:
-    """Output that may be curtailed but is paid for in full, after (7) of Nguyen, Nguyen and Le (2016)."""
+    """Build the block of renewables that may be curtailed but are paid for in full, with a row for each.
+
+    It follows (7) of Nguyen, Nguyen and Le (2016). This function ignores `bus` and `power_factor`, so the
+    block has no Mvar; `flexbook.Model` honours both.
+
+    Parameters
+    ----------
+    specs : list of PaidRenewable
+        The renewables.
+    steps : int
+        The number of steps.
+    step_hours : float
+        The length of a step, in hours.
+
+    Returns
+    -------
+    Block
+        Its variable `renewable_mw`, of shape (renewables, steps), is the output that is used, and is also its
+        injection. Its cost is a constant scalar, the payment for all that is available.
+    """
     available = np.array([per_step(spec.mw, steps) for spec in specs])
     price = np.array([per_step(spec.price, steps) for spec in specs])
     return _curtailable(available, cp.Constant(step_hours * (price * available).sum()))

@@ -12,7 +12,25 @@ from flexbook.schema import SheddableLoad
 
 
 def load_shedding(load_mw: np.ndarray, price: np.ndarray, step_hours: float) -> Block:
-    """Shedding of `load_mw` (loads by steps), at a `price` for each step. It counts as an injection."""
+    """Build the block of the involuntary shedding of some loads, with a row for each.
+
+    The block holds the shedding alone: the loads themselves and their buses are left to you. A
+    `SheddableLoad` in a `flexbook.Model` has both.
+
+    Parameters
+    ----------
+    load_mw : numpy.ndarray, shape (loads, steps)
+        The most that can be shed, in MW. A negative load cannot be shed.
+    price : numpy.ndarray, shape (steps,)
+        The cost of each MWh that is shed, which is the same for all the loads.
+    step_hours : float
+        The length of a step, in hours.
+
+    Returns
+    -------
+    Block
+        Its variable `shed_mw`, of shape (loads, steps), is also its injection. Its cost is a scalar.
+    """
     shed = cp.Variable(load_mw.shape, nonneg=True)
     cost = step_hours * cp.sum(shed @ price)
     return Block({"shed_mw": shed}, {"sheddable load": shed <= load_mw.clip(min=0)}, shed, cost)

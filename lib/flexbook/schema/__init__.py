@@ -1,4 +1,16 @@
-"""Validated input types. Each mirrors a section of the case file, key for key."""
+"""Validated input types. Each mirrors a section of the case file, key for key.
+
+A spec checks its values when it is made, and raises `InputError` with the key that is wrong. A section within
+another may be given as a dictionary. Units are MW, Mvar, MWh, hours, ohms and kV, and prices are per MWh. A
+limit that is left out is no limit. Steps count from 1, and a window includes both of its ends.
+
+A `Series` is one number for all steps, or one number for each step. A `ScenarioSeries` may also have one row
+for each scenario.
+
+The specs of devices are the components of `flexbook.Model`, and each names the variables that `model[name]`
+gives. These have the shape (scenarios, steps) unless the spec says otherwise. Beside them there are always
+`injection`, in MW into the bus, and `cost`, with one value for each scenario.
+"""
 
 from flexbook.schema.case import Case
 from flexbook.schema.contracts import DrProvider, QuotaCustomer

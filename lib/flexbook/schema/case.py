@@ -39,7 +39,26 @@ class Origin:
 
 
 class Case(Spec):
-    """One problem. Each study extends this with its own sections."""
+    """One problem for a study to solve. Get one from `load_case`, `make_case` or `example`.
+
+    Each study extends this class with its own sections, such as `market` and `loads`. The attributes mirror
+    the keys of the case file and cannot be changed; `with_values` gives a changed copy.
+
+    Attributes
+    ----------
+    format : int, default 1
+        The version of the case format.
+    study : str
+        The name of the study that solves it, such as "vpp-bidding".
+    steps : int
+        The number of steps.
+    step_hours : float, default 1
+        The length of a step, in hours.
+    timezone : str or None
+        The market's time zone, such as "Australia/Sydney", for every series that is read from a file.
+    backtest : Spec or None
+        The columns and terms that `flexbook.backtest` uses. Solving ignores them.
+    """
 
     format: WholeNumber = FORMAT
     study: str
@@ -84,26 +103,56 @@ class Case(Spec):
 
     @property
     def folder(self) -> Path:
-        """Where the case's relative paths start."""
+        """The folder from which the case's relative paths start."""
         return self._origin.folder
 
     @property
     def sources(self) -> Mapping[Key, Source]:
-        """The series that were read from files, by key."""
+        """The series that were read from files or from pandas, by the tuple of keys that leads to each."""
         return self._origin.sources
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the user should know of how its files were read."""
+        """What the user should know about how the case's files were read. `solve` adds it to its warnings."""
         return tuple(dict.fromkeys(note for source in self.sources.values() for note in source.notes))
 
     def to_dict(self) -> dict[str, Any]:
-        """The case as plain data, in the layout of its file."""
+        """The case as plain data, in the layout of its file.
+
+        Returns
+        -------
+        dict
+            The `format`, the `study` and the keys that were given, which `make_case` accepts. A series from a
+            file appears as its values.
+        """
         given = self.model_dump(mode="json", exclude_unset=True)
         return {"format": self.format, "study": self.study, **given}
 
     def with_values(self, changes: Mapping[str, Any]) -> Self:
-        """A validated copy with some keys set, such as `{"contracts[*].incentive": 20}`."""
+        """Make a copy of the case with some keys set.
+
+        The keys and values are validated at once. The network is not read until the copy is solved.
+
+        Parameters
+        ----------
+        changes : dict of str to object
+            New values by key, such as `{"contracts[*].incentive": 20}`. In a key, `[name]` or `[position]`,
+            counted from 1, picks an entry of a list, and `[*]` picks every entry that has the section named
+            after it. A key may lead into a series from a file, as `market.day_ahead_price.date` does. A value
+            of None lifts a limit.
+
+        Returns
+        -------
+        Case
+            Of the same study.
+
+        Examples
+        --------
+        >>> import flexbook
+        >>> case = flexbook.example("economic-bidding", "one-bus")
+        >>> case.with_values({"loads[shop].incentive": 20}).loads[1].incentive
+        20.0
+        """
         data = self.to_dict()
         for place, source in self.sources.items():  # so that a key such as `market.price.date` can be set
             data = replaced(data, place, deepcopy(source.keys) or source.values)
@@ -112,7 +161,7 @@ class Case(Spec):
         return self.from_data(data, Origin(folder=self.folder, sources=self.sources))
 
     def with_keys(self, changes: Mapping[Key, Any]) -> Self:
-        """The same, for keys as `walk` gives them."""
+        # As `with_values`, for keys as `walk` gives them.
         data = self.to_dict()
         for key, value in changes.items():
             data = replaced(data, key, value)
@@ -120,7 +169,7 @@ class Case(Spec):
 
     @contextmanager
     def locating_errors(self) -> Iterator[None]:
-        """Give an error that names one of this case's keys the file and line as well."""
+        # Give an error that names one of this case's keys the file and line as well.
         try:
             yield
         except InputError as error:

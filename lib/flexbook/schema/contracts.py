@@ -50,7 +50,26 @@ class DrOffer(Spec):
 
 
 class DrProvider(DrOffer):
-    """A seller outside the network."""
+    """A seller of demand response outside the network.
+
+    It offers blocks in a pool, and perhaps a bilateral contract. In a `flexbook.Model`, what is bought from
+    it counts as an injection at the substation, and is the same in all scenarios of a node
+    (non-anticipativity). `model[name]` gives the total as `mw`, and the MW under each contract as
+    `model[name]["block 1"]`, `model[name]["block 2"]` and so on, and as `bilateral`.
+
+    Parameters
+    ----------
+    name : str
+        Unique within a model, or within its list in a case.
+    capacity_mw : float or array_like of shape (steps,)
+        The most that it sells under the blocks and the bilateral contract together, in MW.
+    blocks : list of dict, optional
+        Each has a `share`, which is its width as a share of the capacity. It also has either a `price` per
+        MWh, which may differ by step and scenario, or a `price_ratio`, which multiplies the pool price of the
+        model's wholesale market.
+    bilateral_price : float or array_like of shape (steps,), optional
+        The price per MWh of a contract for up to the full capacity. Left out, there is no contract.
+    """
 
     name: Name
     capacity_mw: NonNegativeSeries
@@ -66,7 +85,34 @@ class QuotaLevel(Spec):
 
 
 class QuotaCustomer(Spec):
-    """A customer who takes a level's `share` of `mw` at that level's `price`, and may sell some back."""
+    """A retail customer with a price-quota curve, who may also sell demand response.
+
+    A `flexbook.Model` chooses one level of the curve for all steps and scenarios. The customer then takes
+    that level's `share` of `mw`, less any demand response, and pays that level's `price` for it. Demand
+    response is the same in all scenarios of a node (non-anticipativity). The cost is the payment for demand
+    response less the retail revenue.
+
+    `model[name]` gives `mw`, which is what the customer draws, `retail_price`, and the MW under each
+    contract, named as for a `DrProvider`. It also gives `level`, which is 1 at the chosen level, and
+    `reached`, which is 1 up to and including it, both of shape (levels,), and the scalars `share` and
+    `price_times_share`.
+
+    Parameters
+    ----------
+    name : str
+        Unique within a model, or within its list in a case.
+    bus : str or int, optional
+        Required with a network, and ignored without one.
+    mw : float, or array_like of shape (steps,) or (scenarios, steps)
+        The demand at a share of 1, in MW.
+    quota : list of dict
+        At least one level, each with a `price` per MWh and the `share` of the demand that is taken at that
+        price. From level to level the prices must rise, and the shares must not.
+    dr : dict, optional
+        The customer's offer of demand response: `blocks` and `bilateral_price` as for a `DrProvider`, and
+        `capacity_share`, the share of what it takes that it can sell, which is 1 by default. Left out, it
+        sells none.
+    """
 
     name: Name
     bus: Name | None = None

@@ -90,7 +90,48 @@ class _Fleet(Spec):
 
 
 class HvacAggregator(_Fleet):
-    """Houses cooled as one. The `on_` limits are on the share of them that run."""
+    """A fleet of air-conditioned houses, scheduled as one thermal store.
+
+    With `on` as the share of the machines that run, the mean indoor temperature after step t is::
+
+        temperature[t] = a * temperature[t-1] + b * outdoor[t] + g * on[t]
+
+    The fleet draws `on * count * rated_kw / 1000` MW and no Mvar, and it has no cost. A `flexbook.Model`
+    needs an `outdoor_temperature` for it. `model[name]` gives `mw` and, if the fleet is flexible,
+    `temperature`, in °C. `flexbook.devices.HvacFleet` gives its baseline and its single houses.
+
+    Parameters
+    ----------
+    name : str
+        Unique within a model, or within its list in a case.
+    bus : str or int, optional
+        Required with a network, and ignored without one.
+    count : int
+        The number of houses.
+    rated_kw : float
+        The electrical rating of each house's machine, in kW.
+    temperature : dict
+        The comfort band, `min` and `max`, and the `start` before the first step, in °C. With a `population`,
+        the fleet starts at the mean of its houses, and `start` is not used.
+    coefficients : dict, optional
+        The numbers `a`, `b` and `g` of the equation, for one step. Give these or a `population`.
+    population : dict, optional
+        Draws single houses, to which the coefficients are fitted. Its `resistance`, in °C/kW, and its
+        `capacitance`, in kWh/°C, each have a `mean` and a standard deviation `sd`. Its `efficiency` is the kW
+        of heat removed for each kW drawn. The `skewness` of both distributions and the `seed` are 0 by
+        default.
+    soc_min, soc_max : float, default 0 and 1
+        Limits on the state of charge after each step, which is 0 at the top of the comfort band and 1 at its
+        bottom.
+    on_min, on_max : float, default 0 and 1
+        The least and the largest share of the machines that run.
+    on_ramp : float, optional
+        The largest change of that share from one step to the next. The first step is free.
+    flexible : bool, default True
+        If False, the fleet draws its baseline, which is not tested against its limits.
+    baseline_mw : float or array_like of shape (steps,), optional
+        What it draws without demand response, in MW. Left out, what holds the starting temperature.
+    """
 
     count: Count
     rated_kw: Positive
@@ -133,7 +174,50 @@ class CarPopulation(Spec):
 
 
 class EvAggregator(_Fleet):
-    """Cars charged as one battery, which driving empties."""
+    """A fleet of electric vehicles, charged as one battery that driving empties.
+
+    The energy stored after step t is::
+
+        energy[t] = energy[t-1]
+                    + step_hours * (charge_efficiency * mw[t] - driving_mw[t] / discharge_efficiency)
+
+    The fleet never discharges into the grid, and must end with at least the energy that it started with. It
+    draws no Mvar, and it has no cost. In a `flexbook.Model`, `model[name]` gives `mw` and, if the fleet is
+    flexible, `energy_mwh`. `flexbook.devices.EvFleet` gives its baseline and its single cars.
+
+    Give either a `population`, or all of `mwh`, `charge_mw`, `soc_start` and `driving_mw`.
+
+    Parameters
+    ----------
+    name : str
+        Unique within a model, or within its list in a case.
+    bus : str or int, optional
+        Required with a network, and ignored without one.
+    mwh, charge_mw : float, optional
+        The fleet's capacity, in MWh, and its rated charging power, in MW.
+    soc_start : float, optional
+        The state of charge before the first step, as a share of the capacity.
+    driving_mw : float or array_like of shape (steps,), optional
+        The power that driving uses, in MW.
+    population : dict, optional
+        Draws `count` single cars, which share a number of `chargers`, and sums them. Its `battery_kwh`,
+        `charger_kw` and `kwh_per_mile` each have a `mean` and a standard deviation `sd`. Its `miles`, over
+        the horizon, and its `soc_start` are drawn uniformly from ranges `[lowest, highest]`. The `seed` is 0
+        by default.
+    charge_efficiency, discharge_efficiency : float, default 1
+        The share of the energy drawn that is stored, and the share of the energy taken out that drives the
+        cars.
+    soc_min, soc_max : float, default 0 and 1
+        The lowest and the highest state of charge after any step.
+    flexible : bool, default True
+        If False, the fleet draws its baseline, which is not tested against its limits.
+    baseline_mw : float or array_like of shape (steps,), optional
+        What it draws without demand response, in MW. Left out, the energy used for driving is replaced at
+        constant power over `baseline_window`.
+    baseline_window : (int, int), optional
+        The first and the last step of that charging, counted from 1. Left out, it takes every step. It cannot
+        be given beside `baseline_mw`.
+    """
 
     mwh: NonNegative | None = None
     charge_mw: NonNegative | None = None

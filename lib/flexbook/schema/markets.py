@@ -21,7 +21,25 @@ CvarLevel = Annotated[Number, Field(ge=0, lt=1)]
 
 
 class BiddingMarket(Spec):
-    """A day-ahead auction, after which a surplus or a shortage is settled."""
+    """The `market` section of a case: a day-ahead auction, after which a surplus or a shortage is settled.
+
+    Give either `imbalance_spread`, or `surplus_price` with `shortage_price`. Sales count as positive. This
+    section is not a component; `flexbook.markets.TwoSettlement` extends it and is one.
+
+    Parameters
+    ----------
+    day_ahead_price : float, or array_like of shape (steps,) or (scenarios, steps)
+        Per MWh. It may be negative.
+    imbalance_spread : float, optional
+        A surplus earns the day-ahead price less this share of its absolute value, and a shortage costs that
+        much more than the day-ahead price.
+    surplus_price, shortage_price : float or array_like, optional
+        Per MWh, in any shape that `day_ahead_price` may have. The first may not exceed the second.
+    day_ahead_min_mw, day_ahead_max_mw : float or array_like of shape (steps,), optional
+        The lowest and the highest bid, in MW.
+    sales_max_mw : float or array_like of shape (steps,), optional
+        Limits the bid plus the surplus less the shortage, in MW, in every scenario.
+    """
 
     day_ahead_price: ScenarioSeries
     imbalance_spread: NonNegative | None = None
@@ -45,7 +63,7 @@ class BiddingMarket(Spec):
         return self
 
     def require_order(self, shape: tuple[int, int], *key: str) -> None:
-        """For a market whose series are known to fit `shape`, scenarios by steps."""
+        # For a market whose series are known to fit `shape`, scenarios by steps.
         require_at_most(self, "day_ahead_min_mw", "day_ahead_max_mw", shape[1], *key)
         if self.surplus_price is None:
             return
@@ -59,7 +77,19 @@ class BiddingMarket(Spec):
 
 
 class Risk(Spec):
-    """Maximise (1 - weight) x expected profit + weight x the mean of the worst 1 - level of outcomes."""
+    """The `risk` section of a case, which weighs the worst outcomes.
+
+    The objective is `(1 - cvar_weight) * expected profit + cvar_weight * CVaR`. For a `flexbook.Model`, pass
+    a `flexbook.CVaR` to `solve` instead.
+
+    Parameters
+    ----------
+    cvar_weight : float, default 0
+        From 0 (risk neutral) to 1.
+    cvar_level : float, default 0.95
+        CVaR is the mean profit over the worst `1 - cvar_level` of the probability. It is at least 0 and below
+        1.
+    """
 
     cvar_weight: Share = 0.0
     cvar_level: CvarLevel = 0.95

@@ -52,7 +52,15 @@ PerUnitLimit = Annotated[NonNegative, Field(le=2)]
 
 
 class Voltage(Spec):
-    """Per-unit magnitudes: the substation's, and the band for every other node."""
+    """The voltage magnitudes of a network, in per unit.
+
+    Parameters
+    ----------
+    root : float, optional
+        At the substation, from 0.5 to 1.5. Left out, it is the source's own, or else 1.
+    min, max : float, optional
+        The band that every other node must keep to.
+    """
 
     root: NearOne | None = None
     min: PerUnitLimit | None = None
@@ -65,7 +73,20 @@ class Voltage(Spec):
 
 
 class LineLimit(Spec):
-    """Limits on the three-phase total between two buses, in both directions."""
+    """Limits on the three-phase total that flows between two buses of a network's `source`.
+
+    Under DC flow they apply to each of the parallel lines between the two buses, and replace the source's own
+    ratings.
+
+    Parameters
+    ----------
+    from_, to : str or int
+        The buses at its two ends. In a dictionary or a case file, the first key is `from`.
+    max_mw, max_mvar : float, optional
+        Limits on the active and the reactive flow, in MW and Mvar, in both directions.
+    max_mva : float, optional
+        A rating in MVA, whose circle is replaced by the network's `hexagon`. Under DC flow it limits the MW.
+    """
 
     from_: Name = Field(alias="from")
     to: Name
@@ -75,19 +96,74 @@ class LineLimit(Spec):
 
 
 class Line(LineLimit):
-    """A balanced line."""
+    """A balanced line, which may be written either way round. Its flows are three-phase totals.
+
+    Parameters
+    ----------
+    from_, to : str or int
+        The buses at its two ends. In a dictionary or a case file, the first key is `from`.
+    max_mw, max_mvar : float, optional
+        Limits on the active and the reactive flow, in MW and Mvar, in both directions.
+    max_mva : float, optional
+        A rating in MVA, whose circle is replaced by the network's `hexagon`. Under DC flow it limits the MW.
+    r_ohm, x_ohm : float
+        The series resistance and reactance, in ohms.
+    """
 
     r_ohm: NonNegative
     x_ohm: Number
 
 
 class Network(Spec):
-    """A feeder, either written out (`root`, `base_kv`, `lines`) or taken from a `source`."""
+    """A feeder, either written out (`root`, `base_kv` and `lines`) or taken from a `source`.
+
+    A `flexbook.Model` uses LinDistFlow on it if it is radial, and DC flow if it is meshed.
+    `flexbook.network.build_grid` prepares a radial one for a model of your own. The parameters after `source`
+    apply only to a network that has one.
+
+    Parameters
+    ----------
+    root : str or int, optional
+        The substation's bus. Required without a `source`.
+    base_kv : float, optional
+        The line-to-line voltage, in kV. Required without a `source`.
+    lines : list of Line or dict, optional
+        The lines of a balanced network.
+    voltage : Voltage or dict, optional
+        The substation's voltage and the band for the other nodes, in per unit.
+    hexagon : {"inscribed", "equal_area"}, default "inscribed"
+        The shape that stands for the circle of an MVA rating. The second is 1.0996 times as wide, and lets a
+        flow exceed its rating by that factor.
+    source : str, optional
+        In place of `root`, `base_kv` and `lines`: "ieee6", "ieee33", "ieee123", or the path of a MATPOWER
+        (.m) or OpenDSS (.dss) file.
+    load_scale : float, or array_like of shape (steps,) or (scenarios, steps), optional
+        Adds the source's own loads, multiplied by this. Left out, they are not added.
+    mvar_scale : float, optional
+        A further factor on the Mvar of those loads. It needs `load_scale`.
+    line_limits : list of LineLimit or dict, optional
+        Limits on the source's lines.
+    taps : dict of str to float, optional
+        A ratio from 0.5 to 1.5 for each named transformer, second winding over first. The others stay as the
+        source has them.
+    max_mva_per_phase : float, or dict of str to float, optional
+        A rating in MVA for each phase of every line, or of each named line.
+
+    Examples
+    --------
+    >>> from flexbook.schema import Network
+    >>> line = {"from": "sub", "to": "town", "r_ohm": 0.5, "x_ohm": 0.8, "max_mva": 6}
+    >>> network = Network(root="sub", base_kv=12.47, lines=[line], voltage={"min": 0.95})
+    >>> network.lines[0].from_, network.voltage.min
+    ('sub', 0.95)
+    >>> Network(source="ieee33", load_scale=[0.6, 1.0]).load_scale
+    (0.6, 1.0)
+    """
 
     inline_needs: ClassVar[tuple[str, ...]] = ("root", "base_kv")
 
     root: Name | None = None
-    base_kv: Annotated[Positive, Field(le=1500)] | None = None  # more would be volts
+    base_kv: Annotated[Positive, Field(le=1500)] | None = None
     lines: tuple[Line, ...] = ()
     voltage: Voltage = Voltage()
     hexagon: Literal["inscribed", "equal_area"] = "inscribed"
@@ -133,7 +209,30 @@ class DcLine(Line):
 
 
 class DcNetwork(Network):
-    """A network for DC flow, which may be meshed."""
+    """A network for lossless DC flow, which may be meshed.
+
+    Only reactances and limits on MW play a part. `flexbook.network.build_dc_grid` ignores a voltage band and
+    a `max_mvar`, and a `flexbook.Model` refuses them, since it could not hold them.
+
+    Parameters
+    ----------
+    root : str or int, optional
+        The substation's bus, which is the slack bus. Required without a `source`.
+    lines : list of Line or dict, optional
+        Each needs a positive `x_ohm`, and may leave out `r_ohm`. Both `max_mw` and `max_mva` limit its MW.
+    source : str, optional
+        In place of `root` and `lines`, a balanced network: "ieee6", "ieee33", or the path of a MATPOWER file.
+    load_scale : float, or array_like of shape (steps,) or (scenarios, steps), optional
+        Adds the source's own loads, multiplied by this. Left out, they are not added.
+    mvar_scale : float, optional
+        A further factor on the Mvar of those loads. It needs `load_scale`.
+    line_limits : list of LineLimit or dict, optional
+        Limits on the source's lines, which replace the ratings that it brings.
+    base_kv, voltage : optional
+        As for a `Network`, but they have no effect on the flows.
+    hexagon, taps, max_mva_per_phase : refused
+        They have no meaning under DC flow, so giving one is an error.
+    """
 
     inline_needs: ClassVar[tuple[str, ...]] = ("root",)
     refused: ClassVar[dict[str, str]] = dict.fromkeys(
@@ -162,7 +261,25 @@ class AnyLine(Line):
 
 
 class AnyNetwork(Network):
-    """A radial or a meshed network. What else it needs is known once its power flow is chosen."""
+    """A radial or a meshed network, whose power flow is chosen from what it gives.
+
+    It is a `Network` that may leave out `base_kv` and the resistances. A `flexbook.Model` uses LinDistFlow if
+    it is radial and has them all, and DC flow otherwise. A limit that DC flow cannot hold, such as a voltage
+    band, is then an error.
+
+    Parameters
+    ----------
+    root : str or int, optional
+        The substation's bus. Required without a `source`.
+    base_kv : float, optional
+        The line-to-line voltage, in kV.
+    lines : list of Line or dict, optional
+        Each needs `x_ohm`, and may leave out `r_ohm`.
+    source, load_scale, mvar_scale, line_limits : optional
+        As for a `Network`.
+    voltage, hexagon, taps, max_mva_per_phase : optional
+        As for a `Network`. They are for LinDistFlow.
+    """
 
     inline_needs: ClassVar[tuple[str, ...]] = ("root",)
 

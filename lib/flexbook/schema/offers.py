@@ -50,7 +50,25 @@ class _Producer(Spec):
 
 
 class Microturbine(_Producer):
-    """A generator with no commitment, which can supply Mvar but not absorb them."""
+    """A generator with no commitment, which can supply Mvar but not absorb them.
+
+    In a `flexbook.Model` it runs anywhere from 0 to `max_mw` in each step, and supplies up to
+    `mw * tan(acos(min_power_factor))` Mvar at no cost. `model[name]` gives `mw` and `mvar`. For minimum
+    outputs, starts and ramps, use a `Generator`.
+
+    Parameters
+    ----------
+    name : str
+        Unique within a model, or within its list in a case.
+    bus : str or int, optional
+        Required with a network, and ignored without one.
+    max_mw : float or array_like of shape (steps,)
+        The most output, in MW.
+    price : float or array_like of shape (steps,), default 0
+        The cost of each MWh.
+    min_power_factor : float, default 1
+        Above 0 and at most 1. At 1, the unit supplies no Mvar.
+    """
 
     refused: ClassVar[dict[str, str]] = dict.fromkeys(
         _COMMITMENT_KEYS, "has no meaning in this market, which clears each step alone and at one price"
@@ -59,18 +77,68 @@ class Microturbine(_Producer):
     max_mw: NonNegativeSeries
 
     def offer(self, steps: int) -> Offer:
+        """The unit's offer to a `flexbook.network.DistributionMarket`.
+
+        Parameters
+        ----------
+        steps : int
+            The number of steps.
+
+        Returns
+        -------
+        Offer
+            Its `max_mw` and `price` have the shape (steps,).
+        """
         mw, price = per_step(self.max_mw, steps), per_step(self.price, steps)
         return Offer(self.name, self.bus, mw, price, (0.0, self.most_mvar_per_mw))
 
 
 class Photovoltaic(_Producer):
-    """A renewable whose output is normal, with mean `mw` and deviation `forecast_error` times that."""
+    """A solar plant with a normally distributed output, whose inverter can supply or absorb Mvar.
+
+    It offers only the output that it has with the probability `confidence`, which is a chance constraint.
+    With z as the standard normal quantile of that probability, the offer is::
+
+        mw * max(0, 1 - z * forecast_error)
+
+    A `flexbook.Model` sets `confidence`, and uses any part of the offer. For each MW that is used, up to
+    `tan(acos(min_power_factor))` Mvar are free in either direction. `model[name]` gives `mw` and `mvar`.
+
+    Parameters
+    ----------
+    name : str
+        Unique within a model, or within its list in a case.
+    bus : str or int, optional
+        Required with a network, and ignored without one.
+    mw : float or array_like of shape (steps,)
+        The mean forecast, in MW.
+    forecast_error : float, default 0
+        The standard deviation of the output, as a share of `mw`.
+    price : float or array_like of shape (steps,), default 0
+        The cost of each MWh that is used.
+    min_power_factor : float, default 1
+        Above 0 and at most 1. At 1, the plant exchanges no Mvar.
+    """
 
     mw: NonNegativeSeries
     forecast_error: NonNegative = 0.0
 
     def offer(self, steps: int, confidence: float = 0.5) -> Offer:
-        """Only what will be there with probability `confidence`."""
+        """The plant's offer to a `flexbook.network.DistributionMarket`.
+
+        Parameters
+        ----------
+        steps : int
+            The number of steps.
+        confidence : float, default 0.5
+            The probability with which the offered output is there, above 0 and below 1. At 0.5 the mean is
+            offered.
+
+        Returns
+        -------
+        Offer
+            Its `max_mw` and `price` have the shape (steps,).
+        """
         if not 0 < confidence < 1:
             raise InputError(f"must be above 0 and below 1, not {confidence:g}", "confidence")
         share = max(0.0, 1 - self.forecast_error * NormalDist().inv_cdf(confidence))
@@ -79,7 +147,20 @@ class Photovoltaic(_Producer):
 
 
 class Compensator(Spec):
-    """A source or sink of Mvar alone."""
+    """A source or sink of reactive power alone, such as a static var compensator.
+
+    A `flexbook.Model` sets it anywhere within its range in each step, at no cost. `model[name]` gives `mvar`,
+    and `mw`, which is held at 0.
+
+    Parameters
+    ----------
+    name : str
+        Unique within a model, or within its list in a case.
+    bus : str or int, optional
+        Required with a network, and ignored without one.
+    min_mvar, max_mvar : float
+        Its range, in Mvar. A positive value supplies reactive power, and a negative one absorbs it.
+    """
 
     name: Name
     bus: Name | None = None
@@ -92,6 +173,18 @@ class Compensator(Spec):
         return self
 
     def offer(self, steps: int) -> Offer:
+        """The compensator's offer to a `flexbook.network.DistributionMarket`.
+
+        Parameters
+        ----------
+        steps : int
+            The number of steps.
+
+        Returns
+        -------
+        Offer
+            It has no MW, and its `mvar` is the pair of limits.
+        """
         return Offer(
             self.name, self.bus, np.zeros(steps), np.zeros(steps), mvar=(self.min_mvar, self.max_mvar)
         )

@@ -51,15 +51,39 @@ def require_size(scenarios: int, steps: int, key: str) -> None:
 
 
 class ScenarioCase(Case):
+    """A case in which some series may differ between scenarios.
+
+    Such a series has one row for each scenario, and every other series is the same in all of them.
+
+    Attributes
+    ----------
+    format : int, default 1
+        The version of the case format.
+    study : str
+        The name of the study that solves it, such as "vpp-bidding".
+    steps : int
+        The number of steps.
+    step_hours : float, default 1
+        The length of a step, in hours.
+    timezone : str or None
+        The market's time zone, such as "Australia/Sydney", for every series that is read from a file.
+    backtest : Spec or None
+        The columns and terms that `flexbook.backtest` uses. Solving ignores them.
+    scenarios : Spec or None
+        Its `probabilities` are positive and sum to 1, with one for each scenario. Left out, there is one
+        scenario.
+    """
+
     scenarios: Scenarios | None = None
 
     @property
     def probabilities(self) -> tuple[float, ...]:
+        """The probability of each scenario, as a tuple."""
         return (self.scenarios and self.scenarios.probabilities) or (1.0,)
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Scenarios by steps."""
+        """The number of scenarios and the number of steps."""
         return len(self.probabilities), self.steps
 
     @model_validator(mode="after")
@@ -68,11 +92,31 @@ class ScenarioCase(Case):
         return self
 
     def per_scenario(self, series: Any) -> np.ndarray:
-        """A scenario series as an array of scenarios by steps."""
+        """Spread a number or a series over the scenarios and steps.
+
+        Parameters
+        ----------
+        series : float, or array_like of shape (steps,) or (scenarios, steps)
+            In any unit.
+
+        Returns
+        -------
+        numpy.ndarray, shape (scenarios, steps)
+        """
         return np.broadcast_to(np.asarray(series, dtype=float), self.shape).copy()
 
     def one_scenario(self, scenario: int | None) -> Self:
-        """The case with only this scenario, counted from 1. None will do if the scenarios are all alike."""
+        """Make a copy of the case that has only one of its scenarios.
+
+        Parameters
+        ----------
+        scenario : int or None
+            Counted from 1. None is accepted if the scenarios are all alike.
+
+        Returns
+        -------
+        ScenarioCase
+        """
         count = len(self.probabilities)
         if scenario is not None and scenario not in range(1, count + 1):
             raise InputError(f"must be a whole number from 1 to {count}, not {scenario!r}", "scenario")
@@ -83,10 +127,15 @@ class ScenarioCase(Case):
         return self.reduced(lambda rows: rows[int(scenario or 1) - 1])
 
     def mean_scenario(self) -> Self:
-        """The case with one scenario, in which every series has its expected value."""
+        """Make a copy of the case with one scenario, in which every series has its expected value.
+
+        Returns
+        -------
+        ScenarioCase
+        """
         return self.reduced(lambda rows: np.average(rows, axis=0, weights=self.probabilities))
 
     def reduced(self, pick: Callable[[ScenarioValues], Any], scenarios: Any = None) -> Self:
-        """The case with `pick` applied to each series that has scenarios, and a new `scenarios` section."""
+        # The case with `pick` applied to each series that has scenarios, and a new `scenarios` section.
         picked = {key: pick(value) for key, value in self.walk() if isinstance(value, ScenarioValues)}
         return self.with_keys(picked | {("scenarios",): scenarios})

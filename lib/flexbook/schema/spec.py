@@ -25,7 +25,11 @@ _EXPECTATIONS = {
 
 
 class Spec(BaseModel):
-    """An unchangeable section that takes only its own keys."""
+    """The base of every section of a case, which cannot be changed once it is made.
+
+    A spec takes keyword arguments, and only its own keys. An unknown key, a missing one or a value that is
+    out of range raises `InputError`. It is a pydantic model, so a subclass declares its keys as fields.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, validate_by_name=True, serialize_by_alias=True)
 
@@ -63,7 +67,7 @@ class Spec(BaseModel):
             raise InputError(f"{least:g} is above {high}, {most:g}", low)
 
     def walk(self, key: Key = ()) -> Iterator[tuple[Key, Any]]:
-        """Every value in this section and those below it, with its key."""
+        # Every value in this section and those below it, with its key.
         for name, field in type(self).model_fields.items():
             value, value_key = getattr(self, name), (*key, field.alias or name)
             yield value_key, value

@@ -150,7 +150,26 @@ def describe(value: Any) -> str:
 
 
 def per_step(series: Any, steps: int) -> np.ndarray:
-    """A series as an array with one value a step."""
+    """Spread a number or a series over the steps.
+
+    Parameters
+    ----------
+    series : float or array_like of shape (steps,)
+        In any unit.
+    steps : int
+        The number of steps.
+
+    Returns
+    -------
+    numpy.ndarray, shape (steps,)
+        A new array of floats.
+
+    Examples
+    --------
+    >>> from flexbook.schema import per_step
+    >>> per_step(2, steps=3)
+    array([2., 2., 2.])
+    """
     return np.broadcast_to(np.asarray(series, dtype=float), steps).copy()
 
 
