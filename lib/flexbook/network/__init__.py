@@ -1,4 +1,8 @@
-"""Radial feeders: their linear power flow, their limits, their market, and AC checks."""
+"""Networks: LinDistFlow and DC flow, their limits, a distribution market, and AC checks.
+
+A *node* is one phase of a bus, so on a balanced feeder the nodes are the buses. Power is complex, MW + j
+Mvar, unless its name says MW. Voltages are in per unit. `DistFlow` is another name for `LinDistFlow`.
+"""
 
 from flexbook.network.ac import ac_power_flow
 from flexbook.network.build import build_grid

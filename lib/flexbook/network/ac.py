@@ -19,7 +19,29 @@ class AcFlow:
 
 
 def ac_power_flow(grid: Grid, demand: np.ndarray) -> AcFlow:
-    """Sweep currents up and voltages down until they settle. `demand` is MW + j Mvar, buses by steps."""
+    """Solve the full AC power flow of a balanced radial feeder by a backward-forward sweep.
+
+    Use it to check a schedule that a linear model made. For a three-phase feeder, use `opendss_power_flow`.
+
+    Parameters
+    ----------
+    grid : Grid
+        Balanced, with at most 3,000 buses and every tap at 1.
+    demand : array_like, shape (buses, steps)
+        MW + j Mvar drawn at constant power, in the order of `grid.tree.nodes`. The feeder's capacitors count
+        only if they are in it, as they are in what `Grid.demand` gives.
+
+    Returns
+    -------
+    AcFlow
+        Its `voltage` has the magnitudes in per unit, of shape (buses, steps), and its `losses` are MW + j
+        Mvar, of shape (steps,).
+
+    Raises
+    ------
+    FlexbookError
+        If the sweep does not converge, because the feeder is at or past voltage collapse.
+    """
     line, parent, demand = line_impedances(grid), grid.tree.parent, np.asarray(demand, dtype=complex)
     if demand.ndim != 2 or len(demand) != len(line):
         raise InputError(f"must have a row for each of the {len(line)} buses, and a column a step", "demand")

@@ -24,7 +24,35 @@ HEXAGON_RADIUS = {"inscribed": 1.0, "equal_area": math.sqrt((math.pi / 3) / math
 
 
 def build_grid(network: Network, folder: Path = Path()) -> Grid:
-    """The grid that `network` describes. A relative `source` is looked for in `folder`."""
+    """Read a radial network and prepare it for LinDistFlow.
+
+    This function ignores `load_scale` and `mvar_scale`: the grid carries no demand, and its `loads` are the
+    source's own, unscaled. A `flexbook.Model` honours both if it is given the `Network` itself.
+
+    Parameters
+    ----------
+    network : Network
+        Its lines or its source, with its taps, voltage band and ratings.
+    folder : pathlib.Path, optional
+        Where a relative `source` is looked for. Left out, it is the working folder.
+
+    Returns
+    -------
+    Grid
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or the network has a loop or an island.
+
+    Examples
+    --------
+    >>> from flexbook.network import build_grid
+    >>> from flexbook.schema import Network
+    >>> grid = build_grid(Network(source="ieee33", voltage={"min": 0.95}))
+    >>> len(grid.tree.nodes), round(sum(load.mva.real for load in grid.loads), 3)
+    (33, 3.715)
+    """
     feeder = _inline_feeder(network) if network.source is None else source_feeder(network.source, folder)
     feeder = replace(
         feeder,

@@ -26,31 +26,101 @@ MOST_PTDF_ENTRIES = 50_000_000
 
 @dataclass(frozen=True, eq=False)
 class DcGrid:
-    """Buses, the root first, and lines. A line's flow runs from its first end to its second."""
+    """A network that is ready for lossless DC flow, and may be meshed. Make one with `build_dc_grid`.
+
+    A line's flow is positive from its first end to its second.
+
+    Attributes
+    ----------
+    buses : list of str
+        The names of the buses. The first is the root, which is the slack bus.
+    ends : numpy.ndarray, shape (lines, 2)
+        The two ends of each line, as positions in `buses`.
+    x_ohm : numpy.ndarray, shape (lines,)
+        The reactances, of which only the ratios matter.
+    max_mw : numpy.ndarray, shape (lines,)
+        The limit on each line in both directions, in MW. It is infinite where there is none.
+    loads : tuple
+        The source's own loads, unscaled. Each has a `name`, a `site` and its `mva`, in MW + j Mvar.
+    coordinates : dict of str to (float, float)
+        Where to draw each bus, if the source says.
+    """
 
     buses: list[str]
-    ends: np.ndarray  # lines by 2, as positions in `buses`
+    ends: np.ndarray
     x_ohm: np.ndarray
-    max_mw: np.ndarray  # infinite where there is no limit
-    loads: tuple[Shunt, ...] = ()  # the source's own
+    max_mw: np.ndarray
+    loads: tuple[Shunt, ...] = ()
     coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def position(self, bus: str | int | None, *key: str | int) -> int:
+        """Find a bus among `buses`.
+
+        Parameters
+        ----------
+        bus : str or int
+            Its name.
+        *key : str or int
+            The key that the `InputError` for an unknown bus should name.
+
+        Returns
+        -------
+        int
+            Its position, counted from 0.
+        """
         return self._positions[known_bus(bus, self._positions, *key)]
 
     def site(self, bus: str | int | None, phase: str | None = None, key: Key = ()) -> Site:
-        """Where something at this bus is connected."""
+        """Say where something at a bus is connected, for `placement` and `demand`.
+
+        Parameters
+        ----------
+        bus : str or int
+            The name of the bus.
+        phase : None
+            DC flow has no single phases, so any other value is an error.
+        key : tuple, optional
+            The key that an `InputError` should name.
+
+        Returns
+        -------
+        Site
+        """
         if phase is not None:
             raise InputError("cannot be given under DC flow, which has no single phases", *key, "phase")
         return Site(known_bus(bus, self._positions, *key, "bus"), (BALANCED,))
 
     def placement(self, sites: Sequence[Site]) -> sp.csr_array:
-        """Buses by sites: 1 where the site is at the bus."""
+        """The matrix that maps power at some sites to power at the buses.
+
+        Parameters
+        ----------
+        sites : list of Site
+            From `site`, or of the grid's `loads`.
+
+        Returns
+        -------
+        scipy.sparse.csr_array, shape (buses, sites)
+            It is 1 where the site is at the bus. Its type is complex, as that of `Grid.placement` is.
+        """
         places = (np.array([self._positions[site.bus] for site in sites], dtype=int), np.arange(len(sites)))
         return sp.csr_array((np.ones(len(sites)), places), shape=(len(self.buses), len(sites)), dtype=complex)
 
     def demand(self, sites: Sequence[Site], mva: np.ndarray) -> np.ndarray:
-        """Buses by steps: the complex power `mva`, which is sites by steps."""
+        """Sum the power that is drawn at some sites into the demand at each bus.
+
+        Parameters
+        ----------
+        sites : list of Site
+            From `site`, or of the grid's `loads`.
+        mva : numpy.ndarray, shape (sites, steps)
+            MW + j Mvar drawn at each site.
+
+        Returns
+        -------
+        numpy.ndarray, shape (buses, steps)
+            MW + j Mvar.
+        """
         return self.placement(sites) @ mva
 
     @cached_property
@@ -59,15 +129,27 @@ class DcGrid:
 
     @property
     def limited(self) -> np.ndarray:
+        """The positions of the lines that have a limit, which are the rows of `ptdf`."""
         return np.flatnonzero(np.isfinite(self.max_mw))
 
     def line_name(self, line: int) -> str:
-        """Its two ends; a parallel line also gets its number among those with the same name."""
+        """Name a line by its two ends, such as "1-2".
+
+        Parameters
+        ----------
+        line : int
+            Its position, counted from 0.
+
+        Returns
+        -------
+        str
+            A later line with the same name also gets its number among them, as in "1-2 (2)".
+        """
         return self.line_names[line]
 
     @cached_property
     def line_names(self) -> list[str]:
-        """Every `line_name`, in order."""
+        """The `line_name` of every line, in order."""
         names, seen = [], Counter[str]()
         for one, other in self.ends:
             name = f"{self.buses[one]}-{self.buses[other]}"
@@ -77,14 +159,21 @@ class DcGrid:
 
     @cached_property
     def incidence(self) -> sp.csr_array:
-        """Lines by buses: 1 at each line's first end, and -1 at its second."""
+        """The sparse incidence matrix, of shape (lines, buses).
+
+        It is 1 at each line's first end, and -1 at its second.
+        """
         lines = len(self.ends)
         places = (np.repeat(np.arange(lines), 2), self.ends.ravel())
         return sp.csr_array((np.tile([1.0, -1.0], lines), places), shape=(lines, len(self.buses)))
 
     @cached_property
     def ptdf(self) -> np.ndarray:
-        """Limited lines by buses: the flow for 1 MW injected at a bus and taken out at the root."""
+        """The power transfer distribution factors (PTDF), of shape (limited lines, buses).
+
+        Each entry is the flow on a line when 1 MW is injected at a bus and withdrawn at the root. Only the
+        lines in `limited` have a row.
+        """
         factors = np.zeros((len(self.limited), len(self.buses)))
         if self.limited.size:
             incidence = self.incidence[:, 1:]
@@ -96,11 +185,24 @@ class DcGrid:
 
     @property
     def shift_factors(self) -> np.ndarray:
-        """Another name for `ptdf`, the power transfer distribution factors."""
+        """Another name for `ptdf`."""
         return self.ptdf
 
     def flows(self, injection_mw: np.ndarray) -> np.ndarray:
-        """Lines by steps, from the bus angles. This checks `ptdf`, so it does not use them."""
+        """Solve the DC power flow for the bus angles, and give the flow on every line.
+
+        It does not use `ptdf`, and so is an independent check on it.
+
+        Parameters
+        ----------
+        injection_mw : numpy.ndarray, shape (buses, steps)
+            MW into each bus. The root's row is ignored, since the root balances the rest.
+
+        Returns
+        -------
+        numpy.ndarray, shape (lines, steps)
+            In MW.
+        """
         one, other, size = *self.ends.T, len(self.buses)
         between = sp.csc_array(
             (np.tile(1 / self.x_ohm, 2), (np.r_[one, other], np.r_[other, one])), (size, size)
@@ -113,7 +215,42 @@ class DcGrid:
 
 
 def build_dc_grid(network: DcNetwork, folder: Path = Path()) -> DcGrid:
-    """The grid that `network` describes. Resistance, voltages and reactive power play no part."""
+    """Read a network, which may be meshed, and prepare it for DC flow.
+
+    This function ignores `load_scale` and `mvar_scale`: the grid carries no demand, and its `loads` are the
+    source's own, unscaled. A `flexbook.Model` honours both if it is given the network itself. Resistance,
+    voltages and reactive power play no part in DC flow, so `r_ohm`, `base_kv`, `voltage` and `max_mvar` are
+    ignored too, whereas a model refuses a voltage band or a `max_mvar`.
+
+    Parameters
+    ----------
+    network : DcNetwork
+        Its lines or its balanced source. A line's limit is the smaller of its `max_mw` and `max_mva`.
+    folder : pathlib.Path, optional
+        Where a relative `source` is looked for. Left out, it is the working folder.
+
+    Returns
+    -------
+    DcGrid
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read or is three-phase, or the network has an island.
+
+    Examples
+    --------
+    In a triangle of equal lines, two thirds of an injection take the direct path to the root.
+
+    >>> from flexbook.network import build_dc_grid
+    >>> from flexbook.schema import DcNetwork
+    >>> lines = [{"from": one, "to": other, "x_ohm": 1, "max_mw": 5} for one, other in ("ba", "bc", "ca")]
+    >>> grid = build_dc_grid(DcNetwork(root="a", lines=lines))
+    >>> grid.line_names
+    ['b-a', 'b-c', 'c-a']
+    >>> grid.ptdf[:, grid.position("b")].round(3).tolist()
+    [0.667, 0.333, 0.333]
+    """
     loads: tuple[Shunt, ...] = ()
     coordinates = {}
     if network.source is None:

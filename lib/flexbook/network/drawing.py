@@ -19,10 +19,21 @@ _MARKERS = "osD^v"
 def draw_feeder(
     axes: "Axes", grid: Grid, groups: Mapping[str, Collection[str]], labels: Collection[str] = ()
 ) -> None:
-    """Draw the lines at the feeder's coordinates, mark each named group of buses, and name some buses.
+    """Draw a map of a feeder at its source's coordinates, with some buses marked.
 
-    A line is thicker the more phases it has. Earlier groups get larger markers, so that a bus in
-    several groups shows them all.
+    A line is thicker the more phases it has, and the substation is a star.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes
+        Where to draw.
+    grid : Grid
+        Its source must give coordinates for the root and for every bus that is marked or named.
+    groups : dict of str to list of str
+        The buses to mark, under each group's label for the legend. Earlier groups get larger markers, so that
+        a bus in several groups shows them all.
+    labels : list of str, optional
+        The buses whose names are written beside them.
     """
     feeder, place = grid.feeder, grid.feeder.coordinates
     marked = [feeder.root, *labels, *(bus for buses in groups.values() for bus in buses)]
@@ -51,7 +62,17 @@ def draw_feeder(
 
 
 def draw_buses(axes: "Axes", grid: DcGrid, labels: Mapping[str, str]) -> None:
-    """A small meshed network, with each bus's label on its outer side."""
+    """Draw a small meshed network, with each bus's label on its outer side.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes
+        Where to draw.
+    grid : DcGrid
+        It must have coordinates for every bus, as "ieee6" does.
+    labels : dict of str to str
+        The text to write beside some of the buses, by their names.
+    """
     if missing := [bus for bus in grid.buses if bus not in grid.coordinates]:
         raise InputError(f"the network gives no coordinates for bus {missing[0]}")
     places = np.array([grid.coordinates[bus] for bus in grid.buses])

@@ -25,7 +25,26 @@ class Rating:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Arrays that go with a grid have one row for each of `tree.nodes`."""
+    """A radial feeder that is ready for a model, with its limits. Make one with `build_grid`.
+
+    A node is one phase of a bus, and a balanced feeder has one node for each bus. Arrays that go with a grid
+    have one row for each of `tree.nodes`.
+
+    Attributes
+    ----------
+    feeder : Feeder
+        The electrical data, such as its `root`, `root_voltage`, `branches`, `loads` and `capacitors`.
+    tree : Tree
+        Its `nodes` are pairs of a bus and a phase, with the root's first and each after its parent. Its
+        `index` gives the row of a node, and its `parent` the row of each node's parent, or -1 at the root.
+    min_voltage : float or None
+        The lower limit for every node but the root's, in per unit.
+    max_voltage : float or None
+        The upper limit for the same nodes, in per unit.
+    ratings : tuple
+        The limits on flows, in both directions. Each has a `name`, the `nodes` whose summed inflow it limits,
+        and `max_mw`, `max_mvar` and `hexagon_mva`, any of which may be None.
+    """
 
     feeder: Feeder
     tree: Tree
@@ -35,7 +54,7 @@ class Grid:
 
     @cached_property
     def phases(self) -> dict[str, str]:
-        """The phases of each bus."""
+        """The phases of each bus by its name, such as "abc". A balanced feeder has the one phase `*`."""
         phases: dict[str, str] = {}
         for bus, phase in sorted(self.tree.nodes):
             phases[bus] = phases.get(bus, "") + phase
@@ -43,17 +62,45 @@ class Grid:
 
     @property
     def loads(self) -> tuple[Shunt, ...]:
-        """The source's own customers."""
+        """The source's own loads, unscaled. Each has a `name`, a `site` and its `mva`, in MW + j Mvar."""
         return self.feeder.loads
 
     def find_bus(self, bus: str | int | None, *key: str | int) -> str:
-        """The grid's name for a bus that a case names at `key`."""
+        """Look up a bus by name. On a three-phase feeder letter case is ignored, as it is in OpenDSS.
+
+        Parameters
+        ----------
+        bus : str or int
+            Its name.
+        *key : str or int
+            The key that the `InputError` for an unknown bus should name.
+
+        Returns
+        -------
+        str
+            The grid's own name for it.
+        """
         if bus is not None and not self.feeder.balanced and str(bus).lower() in self.phases:
             return str(bus).lower()  # OpenDSS ignores letter case
         return known_bus(bus, self.phases, *key)
 
     def site(self, bus: str | int | None, phase: str | None = None, key: Key = ()) -> Site:
-        """One phase of a bus or, with none named, all of its phases in equal shares."""
+        """Say where something at a bus is connected, for `placement` and `demand`.
+
+        Parameters
+        ----------
+        bus : str or int
+            The name of the bus.
+        phase : {"a", "b", "c"}, optional
+            One phase, on a three-phase feeder. Left out, all the phases of the bus take equal shares.
+        key : tuple, optional
+            The key that an `InputError` should name.
+
+        Returns
+        -------
+        Site
+            With the `bus`, and the `legs` that share the power equally.
+        """
         bus = self.find_bus(bus, *key, "bus")
         if phase is None:
             return Site(bus, tuple(self.phases[bus]))
@@ -67,7 +114,19 @@ class Grid:
         return Site(bus, (phase,))
 
     def placement(self, sites: Sequence[Site]) -> sp.csr_array:
-        """Nodes by sites: the complex power that each node supplies for 1 MW drawn at each site."""
+        """The matrix that maps power at some sites to power at the nodes.
+
+        Parameters
+        ----------
+        sites : list of Site
+            From `site`, or of the grid's `loads`.
+
+        Returns
+        -------
+        scipy.sparse.csr_array, shape (nodes, sites)
+            The MW + j Mvar that each node supplies for 1 MW drawn at each site. An entry is real unless the
+            site is connected between two phases.
+        """
         rows, columns, shares = [], [], []
         for column, site in enumerate(sites):
             for leg in site.legs:
@@ -83,7 +142,20 @@ class Grid:
         return sp.csr_array((shares, (rows, columns)), shape=shape, dtype=complex)
 
     def demand(self, sites: Sequence[Site], mva: np.ndarray) -> np.ndarray:
-        """Nodes by steps: the complex power `mva` (sites by steps), with the feeder's capacitors added."""
+        """Sum the power that is drawn at some sites into the demand at each node, and add the capacitors.
+
+        Parameters
+        ----------
+        sites : list of Site
+            From `site`, or of the grid's `loads`.
+        mva : numpy.ndarray, shape (sites, steps)
+            MW + j Mvar drawn at each site.
+
+        Returns
+        -------
+        numpy.ndarray, shape (nodes, steps)
+            MW + j Mvar, with the feeder's capacitors at their rated power.
+        """
         capacitors = self.feeder.capacitors
         fixed = self.placement([bank.site for bank in capacitors]) @ np.array(
             [bank.mva for bank in capacitors]

@@ -14,9 +14,29 @@ LOWER_VOLTAGE, UPPER_VOLTAGE, LINE_RATING = "lower voltage limit", "upper voltag
 
 
 def polygon(sides: int = 6) -> tuple[np.ndarray, float]:
-    """A regular polygon with a corner at (1, 0), as `normals @ (P, Q) <= reach`.
+    """A regular polygon inscribed in the unit circle, as the inequalities `normals @ (P, Q) <= reach`.
 
-    Multiply `reach` by a rating to get the polygon inscribed in that rating's circle.
+    It has a corner at (1, 0). Multiply `reach` by a rating in MVA to get the polygon that is inscribed in
+    that rating's circle.
+
+    Parameters
+    ----------
+    sides : int, default 6
+        The number of sides.
+
+    Returns
+    -------
+    normals : numpy.ndarray, shape (sides, 2)
+        The outward unit normal of each side.
+    reach : float
+        The distance from the centre to each side.
+
+    Examples
+    --------
+    >>> from flexbook.network import polygon
+    >>> normals, reach = polygon(6)
+    >>> normals.shape, round(reach, 3)
+    ((6, 2), 0.866)
     """
     angles = np.pi * (2 * np.arange(sides) + 1) / sides
     return np.column_stack([np.cos(angles), np.sin(angles)]).round(15), float(np.cos(np.pi / sides))
@@ -48,7 +68,24 @@ def stepwise(per_mw: np.ndarray, steps: np.ndarray, all_steps: int) -> sp.csr_ar
 
 
 def network_limits(grid: Grid) -> Limits:
-    """The grid's voltage band and ratings, as rows on the state of `LinDistFlow`."""
+    """Write a grid's voltage band and line ratings as linear rows on the state of `LinDistFlow`.
+
+    The band is on the squared voltage of every node but the root's. An MVA rating becomes the six sides of a
+    hexagon.
+
+    Parameters
+    ----------
+    grid : Grid
+        From `build_grid`.
+
+    Returns
+    -------
+    Limits
+        The rows `matrix @ state <= bound`, which hold in every step. The sparse `matrix` has the shape
+        (limits, 3 × nodes), and `bound` has the shape (limits,). For each row, `kinds` has "lower voltage
+        limit", "upper voltage limit" or "line rating", and `places` names the node or the line. `hold(state)`
+        gives all the rows as one cvxpy constraint, and `only(kinds)` keeps those of some kinds.
+    """
     size = len(grid.tree.nodes)
     rows: list[tuple[dict[int, float], float, str, str]] = []
     for node in range(grid.tree.roots, size):

@@ -13,13 +13,50 @@ from flexbook.network.grid import Grid
 
 
 class LinDistFlow:
-    """Lossless flows P and Q into each node, and its squared voltage v, for demands p and q:
+    """The LinDistFlow equations of a radial feeder, balanced or three-phase. `DistFlow` is the same class.
+
+    They neglect losses, and assume that the phases stay a third of a cycle apart. For nodal demands p and q,
+    in MW and Mvar, the flows P and Q into each node and its squared per-unit voltage v satisfy::
 
         P = p + children @ P
         Q = q + children @ Q
         v = source + upstream @ v - 2 (resistance @ P + reactance @ Q)
 
-    The *state* stacks P, Q and v, each with one row a node, and has one column a step.
+    The *state* stacks P, Q and v, and so has the shape (3 × nodes, steps).
+
+    Parameters
+    ----------
+    grid : Grid
+        From `build_grid`.
+
+    Attributes
+    ----------
+    size : int
+        The number of nodes.
+    children : scipy.sparse.csr_array, shape (nodes, nodes)
+        It is 1 where the column's node is a child of the row's.
+    upstream : scipy.sparse.csr_array, shape (nodes, nodes)
+        It picks each node's parent, times the squared ratio of any transformer between them.
+    resistance : scipy.sparse.csr_array, shape (nodes, nodes)
+        That of the branch that feeds each node, in per unit on a base of 1 MVA. Entries off the diagonal
+        couple the phases.
+    reactance : scipy.sparse.csr_array, shape (nodes, nodes)
+        The reactance of the same branches, in the same form.
+    source : numpy.ndarray, shape (nodes, 1)
+        The squared voltage of the substation at the root's nodes, and 0 elsewhere.
+
+    Examples
+    --------
+    The line has r = x = 0.01 pu, so 2 MW and 1 Mvar lower the squared voltage by 0.06.
+
+    >>> import numpy as np
+    >>> from flexbook.network import LinDistFlow, build_grid
+    >>> from flexbook.schema import Network
+    >>> line = {"from": "sub", "to": "town", "r_ohm": 1, "x_ohm": 1}
+    >>> flow = LinDistFlow(build_grid(Network(root="sub", base_kv=10, lines=[line])))
+    >>> mw, mvar, squared = np.split(flow.state(np.array([[0], [2 + 1j]])), 3)
+    >>> squared.round(3).tolist()
+    [[1.0], [0.94]]
     """
 
     def __init__(self, grid: Grid) -> None:
@@ -59,12 +96,36 @@ class LinDistFlow:
         return splu(sp.block_array(equations, format="csc"))
 
     def state(self, demand: np.ndarray) -> np.ndarray:
-        """The state under complex nodal demand, nodes by steps."""
+        """Solve the equations for a given demand.
+
+        Parameters
+        ----------
+        demand : numpy.ndarray, shape (nodes, steps)
+            MW + j Mvar drawn at each node.
+
+        Returns
+        -------
+        numpy.ndarray, shape (3 × nodes, steps)
+            The MW into each node, then the Mvar, and then the squared voltages in per unit.
+        """
         source = np.broadcast_to(self.source, demand.shape)
         return self._factors.solve(np.vstack([demand.real, demand.imag, source]))
 
     def sensitivity(self, rows: sp.csr_array, placement: sp.csr_array) -> np.ndarray:
-        """How `rows @ state` changes for each MW drawn in each column of `placement`."""
+        """How some linear functions of the state change with the power that devices draw.
+
+        Parameters
+        ----------
+        rows : scipy.sparse.csr_array, shape (rows, 3 × nodes)
+            The functions `rows @ state`, such as the `matrix` of `network_limits`.
+        placement : scipy.sparse.csr_array, shape (nodes, devices)
+            Where the devices are, from `Grid.placement`.
+
+        Returns
+        -------
+        numpy.ndarray, shape (rows, devices)
+            The change in each function for each MW that each device draws.
+        """
         if placement.shape[1] < rows.shape[0]:  # one solve for each column, or else one for each row
             drawn = placement.toarray()
             return rows @ self._factors.solve(np.vstack([drawn.real, drawn.imag, np.zeros(drawn.shape)]))
@@ -74,7 +135,22 @@ class LinDistFlow:
         ).T
 
     def block(self, mw: cp.Expression, mvar: cp.Expression) -> Block:
-        """The equations with every flow and voltage as a variable, for nodal demand `mw` and `mvar`."""
+        """Write the equations as constraints, with every flow and voltage as a variable.
+
+        The grid's limits are not among them. Add those with `network_limits(grid).hold(state)`.
+
+        Parameters
+        ----------
+        mw, mvar : cvxpy.Expression, shape (nodes, steps)
+            The active and the reactive demand at each node.
+
+        Returns
+        -------
+        Block
+            Its variables are the inflows `mw` and `mvar` and `voltage_squared`, each of shape (nodes, steps),
+            and `state`, which stacks them. Its injection is minus the MW that the feeder imports, with a row
+            for each node of the root.
+        """
         active, reactive, squared = (cp.Variable(mw.shape) for _ in range(3))
         drop = 2 * (self.resistance @ active + self.reactance @ reactive)
         constraints = {

@@ -19,24 +19,85 @@ PERCENT = 100  # voltage rows are in percent, which keeps them near the size of 
 
 @dataclass(frozen=True, eq=False)
 class Clearing:
-    """Every array has a column a step. Prices and voltages have a row a bus, and outputs a row an offer."""
+    """The prices and the dispatch of a `DistributionMarket`. Its buses are in the market's order.
+
+    Attributes
+    ----------
+    dlmp : numpy.ndarray, shape (buses, steps)
+        The distribution locational marginal price (DLMP), per MWh. It is the sum of the next three.
+    energy_part : numpy.ndarray, shape (buses, steps)
+        The day-ahead price.
+    voltage_part : numpy.ndarray, shape (buses, steps)
+        The part that is due to binding voltage limits.
+    loss_part : numpy.ndarray, shape (buses, steps)
+        The part that is due to active and reactive losses.
+    voltage : numpy.ndarray, shape (buses, steps)
+        The linearised magnitudes, in per unit.
+    output : numpy.ndarray, shape (offers, steps)
+        The MW + j Mvar that each offer supplies.
+    net_demand : numpy.ndarray, shape (buses, steps)
+        The fixed and the extra demand less that output, in MW + j Mvar.
+    losses : numpy.ndarray, shape (steps,)
+        The linearised losses, in MW + j Mvar.
+    imported : numpy.ndarray, shape (steps,)
+        What the substation supplies, in MW + j Mvar.
+    cost : numpy.ndarray, shape (steps,)
+        The cost of the imports and the offers for one hour. Multiply it by the length of a step.
+    """
 
     dlmp: np.ndarray
     energy_part: np.ndarray
     voltage_part: np.ndarray
     loss_part: np.ndarray
     voltage: np.ndarray
-    output: np.ndarray  # MW + j Mvar, as the next three are
+    output: np.ndarray
     net_demand: np.ndarray
     losses: np.ndarray
     imported: np.ndarray
-    cost: np.ndarray  # for an hour
+    cost: np.ndarray
 
 
 class DistributionMarket:
-    """The market of a balanced feeder with a fixed `demand`: MW + j Mvar, buses by steps.
+    """The market of a balanced feeder, which finds the least-cost dispatch and the price at each bus.
 
-    Losses follow their tangent at `loss_point`, an array like `demand`; without one there are none.
+    Each step is cleared alone, by a linear program in which imports and local offers meet the demand and the
+    losses within the voltage band. Voltages and losses are those of `Sensitivity`. The price is the
+    distribution locational marginal price (DLMP), the cost of one more MWh at a bus.
+
+    Parameters
+    ----------
+    grid : Grid
+        Balanced, with every tap at 1 and no line ratings.
+    demand : array_like, shape (buses, steps)
+        The fixed demand, in MW + j Mvar, in the order of `grid.tree.nodes`.
+    day_ahead_price : float or array_like of shape (steps,)
+        The price per MWh at the substation, for imports and exports alike.
+    offers : list of Offer, optional
+        From the `offer` method of a `Microturbine`, a `Photovoltaic` or a `Compensator`.
+    reactive_price : float or array_like of shape (steps,), default 0
+        The price per Mvarh of the reactive power at the substation, in either direction. It must not be
+        negative.
+    loss_point : numpy.ndarray of shape (buses, steps), optional
+        The net demand, in MW + j Mvar, at which the losses are linearised. Left out, there are no losses.
+
+    Attributes
+    ----------
+    buses : list of str
+        The bus of each row, with the root first.
+
+    Examples
+    --------
+    In the second step the voltage limit binds, so the turbine runs and sets the town's price.
+
+    >>> import numpy as np
+    >>> from flexbook.network import DistributionMarket, build_grid
+    >>> from flexbook.schema import Microturbine, Network
+    >>> line = {"from": "sub", "to": "town", "r_ohm": 5, "x_ohm": 0}
+    >>> grid = build_grid(Network(root="sub", base_kv=10, lines=[line], voltage={"min": 0.95}))
+    >>> turbine = Microturbine(name="turbine", bus="town", max_mw=1, price=70).offer(steps=2)
+    >>> market = DistributionMarket(grid, np.array([[0, 0], [0.5, 1.5]]), 20, [turbine])
+    >>> market.clear().dlmp.round(2).tolist()
+    [[20.0, 20.0], [20.0, 70.0]]
     """
 
     def __init__(
@@ -76,10 +137,8 @@ class DistributionMarket:
         return np.asarray(values)
 
     def step(self, step: int) -> MarketStep:
-        """The program of one step, counted from 0, with the import eliminated.
-
-        Its variables are each offer's MW, then each one's Mvar, then the size of the Mvar imported.
-        """
+        # The program of one step, counted from 0, with the import eliminated. Its variables are each offer's
+        # MW, then each one's Mvar, then the absolute value of the Mvar imported.
         demand, point, feeder = self.demand[:, step], self.loss_point[:, step], self.sensitivity
         per_mw, per_mvar = feeder.loss_factors(point)
         per_mw, per_mvar = per_mw + 1, per_mvar + 1j  # what the root imports for one more at each bus
@@ -128,10 +187,24 @@ class DistributionMarket:
         return rows, np.concatenate([0 * most, -most, low, -high]), lower, upper
 
     def clear(self, *extra_mw: np.ndarray) -> Clearing:
-        """Clear with further demands, each buses by steps.
+        """Clear the market in every step, with any further demands added to the fixed one.
 
-        On the edge of a price step the DLMP is not unique. It is then the one best for the first of
-        `extra_mw`, then for the next, and finally the lowest on average.
+        On the edge of a price step the DLMP is not unique. It is then the one that is best for the first of
+        `extra_mw`, then for the next, and finally the lowest on average over the buses.
+
+        Parameters
+        ----------
+        *extra_mw : numpy.ndarray, shape (buses, steps)
+            Further demands in MW, such as one for each aggregator.
+
+        Returns
+        -------
+        Clearing
+
+        Raises
+        ------
+        FlexbookError
+            If in some step no dispatch keeps the voltages within their limits.
         """
         payers = [self._like_demand(mw, "extra_mw") for mw in extra_mw]
         extra = sum(payers, np.zeros(self.demand.shape))
@@ -153,7 +226,7 @@ class DistributionMarket:
     def settle(
         self, extra_mw: np.ndarray, dispatch: Sequence[np.ndarray], duals: Sequence[np.ndarray]
     ) -> Clearing:
-        """What follows from a solution and duals of each step's program."""
+        # What follows from a solution and duals of each step's program.
         dlmp, voltage_part = np.zeros((2, *self.demand.shape))
         for number, dual in enumerate(duals):
             step = self.step(number)

@@ -1,6 +1,6 @@
 """Flows and voltages from a sweep up and down the tree, and the limits that they break.
 
-This is the check on a schedule, so it shares no arithmetic with `distflow` and `limits`.
+This is the check on a schedule, so it shares no arithmetic with `lindistflow` and `limits`.
 """
 
 import math
@@ -55,7 +55,25 @@ class PowerFlow:
 
 
 def linear_power_flow(grid: Grid, demand: np.ndarray) -> PowerFlow:
-    """Lossless flows and linearised voltages under complex nodal demand, nodes by steps."""
+    """Compute the lossless flows and linearised voltages of LinDistFlow for a given demand.
+
+    It sweeps up and down the tree and shares no arithmetic with `LinDistFlow`, so it can check a schedule.
+
+    Parameters
+    ----------
+    grid : Grid
+        From `build_grid`.
+    demand : array_like, shape (nodes, steps)
+        MW + j Mvar drawn at each node, such as `Grid.demand` gives.
+
+    Returns
+    -------
+    PowerFlow
+        Its `mva` is the MW + j Mvar into each node, and its `voltage` and `voltage_squared` are in per unit,
+        all of shape (nodes, steps). `limited_voltage` leaves out the root's nodes. `voltage_excess()` is the
+        furthest that any voltage lies outside the band, and `rating_excess()` the furthest that any flow lies
+        beyond a rating, in MW, Mvar or MVA.
+    """
     tree, feeder = grid.tree, grid.feeder
     mva = np.array(demand, dtype=complex)
     for node in reversed(range(tree.roots, len(tree.nodes))):

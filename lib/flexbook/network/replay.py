@@ -27,10 +27,30 @@ class AcPowerFlow:
 
 
 def opendss_power_flow(grid: Grid, sites: Sequence[Site], mva: np.ndarray) -> AcPowerFlow:
-    """Solve each step with `mva` (sites by steps) drawn at constant power, and the taps held.
+    """Solve the full AC power flow of each step in OpenDSS, with the taps held.
 
-    A feeder read from a `.dss` file is solved as that file defines it, its own loads aside. Any
-    other is rebuilt from its series impedances and capacitors.
+    A feeder that was read from a `.dss` file is solved as that file defines it, without its own loads. Any
+    other is rebuilt from its series impedances and capacitors. This needs the `opendss` extra.
+
+    Parameters
+    ----------
+    grid : Grid
+        Balanced or three-phase.
+    sites : list of Site
+        From `Grid.site`, or of the grid's `loads`.
+    mva : numpy.ndarray, shape (sites, steps)
+        MW + j Mvar drawn at each site, at constant power.
+
+    Returns
+    -------
+    AcPowerFlow
+        Its `voltage` has the magnitudes in per unit, of shape (nodes, steps), and its `losses_mw` have the
+        shape (steps,).
+
+    Raises
+    ------
+    FlexbookError
+        If OpenDSS finds no power flow in some step.
     """
     engine = new_engine()
     bus_names = _run_own_script(engine, grid) if grid.feeder.script else _rebuild(engine, grid)
