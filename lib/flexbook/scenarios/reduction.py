@@ -14,18 +14,52 @@ MOST_PATHS = 10_000  # the distances between them take 800 MB
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """The paths that were `kept`, their `probabilities`, each path's `nearest`, and the `distance` left."""
+    """The paths that `fast_forward` kept, and how well they stand for the rest.
 
-    kept: np.ndarray  # positions among the paths, in the order chosen
-    probabilities: np.ndarray  # of the kept paths, each with those of the dropped paths nearest to it
-    nearest: np.ndarray  # for every path, the position in `kept` of the one that stands for it
-    distance: float  # the expected Euclidean distance from a path to that one
+    Attributes
+    ----------
+    kept : numpy.ndarray of int, shape (keep,)
+        Their positions among the paths, in the order in which they were chosen.
+    probabilities : numpy.ndarray, shape (keep,)
+        Each kept path's own probability, plus those of the dropped paths that are nearest to it.
+    nearest : numpy.ndarray of int, shape (paths,)
+        For every path, the position in `kept` of the one that stands for it.
+    distance : float
+        The expected Euclidean distance from a path to that one, which is the Kantorovich distance between the
+        two distributions, in the unit of the paths.
+    """
+
+    kept: np.ndarray
+    probabilities: np.ndarray
+    nearest: np.ndarray
+    distance: float
 
 
 def fast_forward(paths: ArrayLike, keep: int, probabilities: ArrayLike | None = None) -> Selection:
-    """Choose `keep` of the paths (rows), each time the one that lowers the expected distance most.
+    """Reduce a set of scenarios by fast-forward selection (Heitsch and Römisch, 2003).
 
-    The choice is greedy, so a better set may exist. Of equally good paths it takes the first.
+    Each round keeps the path that most lowers the expected Euclidean distance from a path to its nearest kept
+    one. The choice is greedy, so a better set may exist. Of equally good paths it takes the first.
+
+    Parameters
+    ----------
+    paths : array_like, shape (paths, ...)
+        One row for each path, and at most 10,000 of them. Further dimensions are flattened.
+    keep : int
+        How many to keep.
+    probabilities : array_like of shape (paths,), optional
+        Nonnegative, summing to 1. Left out, the paths are equally likely.
+
+    Returns
+    -------
+    Selection
+
+    Examples
+    --------
+    >>> from flexbook.scenarios import fast_forward
+    >>> chosen = fast_forward([[10, 10], [11, 11], [12, 12], [30, 30]], keep=2)
+    >>> chosen.kept.tolist(), chosen.probabilities.tolist()
+    ([1, 3], [0.75, 0.25])
     """
     points = finite_array(paths, "paths")
     points, count = points.reshape(len(points), -1), len(points)

@@ -30,7 +30,23 @@ def finite_array(values: ArrayLike, name: str) -> np.ndarray:
 
 
 def truncated_normal(shape: int | tuple[int, ...], *, seed: Seed, cut: float = 3.0) -> np.ndarray:
-    """Independent standard normal errors, drawn only from within `cut` deviations of zero."""
+    """Draw independent standard normal errors from within `cut` standard deviations of zero.
+
+    They are not rescaled, so their variance is below 1.
+
+    Parameters
+    ----------
+    shape : int or tuple of int
+        The shape of the result, such as (paths, steps).
+    seed : int or numpy.random.Generator
+        The same number gives the same draws.
+    cut : float, default 3
+        Above 0.
+
+    Returns
+    -------
+    numpy.ndarray
+    """
     if not cut > 0:
         raise InputError(f"must be above 0, not {cut:g}", "cut")
     return ndtri(np.random.default_rng(seed).uniform(ndtr(-cut), ndtr(cut), shape))
@@ -44,10 +60,33 @@ def with_errors(
     *,
     signed: bool = False,
 ) -> np.ndarray:
-    """A path for each row of standard `errors`, whose mean in every step is the forecast.
+    """Make paths around a forecast, whose mean in every step is exactly the forecast.
 
-    `deviation` is a share of the forecast's size. Unless the quantity is `signed`, as a price is, a path
-    that would cross zero stops there, and that step is scaled to keep its mean.
+    Parameters
+    ----------
+    forecast : float or array_like of shape (steps,)
+        In any unit.
+    errors : numpy.ndarray, shape (paths, steps)
+        Standard errors, such as `truncated_normal` draws. Their mean in each step is taken out first.
+    deviation : float
+        The standard deviation of the paths, as a share of the forecast's absolute value.
+    probabilities : numpy.ndarray of shape (paths,), optional
+        The weights of that mean. Left out, the paths are equally likely.
+    signed : bool, default False
+        Whether the quantity may change sign, as a price may. If not, a path that would cross zero stops
+        there, and that step is scaled to keep its mean.
+
+    Returns
+    -------
+    numpy.ndarray, shape (paths, steps)
+        In the unit of the forecast.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from flexbook.scenarios import with_errors
+    >>> with_errors([10, 20], np.array([[-1, 1], [1, -1]]), deviation=0.1).round(2).tolist()
+    [[9.0, 22.0], [11.0, 18.0]]
     """
     expected = np.asarray(forecast, dtype=float)
     relative = deviation * (errors - np.average(errors, axis=0, weights=probabilities))
@@ -66,10 +105,26 @@ def arima_paths(
     order: tuple[int, int, int] = (2, 0, 1),
     period: int | None = None,
 ) -> np.ndarray:
-    """`count` paths (rows) that continue `history`, from an ARIMA model of this `order` fitted to it.
+    """Fit an ARIMA model to a history, and draw paths that continue it.
 
-    With a `period`, such as 24 for hourly prices, the model is fitted to what is left after taking out the
-    history's mean at each point of the cycle.
+    Parameters
+    ----------
+    history : array_like, shape (past steps,)
+        In any unit, with no gaps. It needs at least three periods, and at least `5 * (p + d + q + 2)` values.
+    steps, count : int
+        The length of each path, and the number of paths.
+    seed : int or numpy.random.Generator
+        The same number gives the same draws.
+    order : (int, int, int), default (2, 0, 1)
+        The orders p, d and q of the autoregression, the differencing and the moving average.
+    period : int, optional
+        The length of a cycle in steps, such as 24 for hourly prices. The model is then fitted to what is left
+        after taking out the history's mean at each point of the cycle.
+
+    Returns
+    -------
+    numpy.ndarray, shape (count, steps)
+        In the unit of the history. The shocks are normal, so a path may go below zero.
     """
     from statsmodels.tsa.arima.model import ARIMA  # takes a second to load
 
@@ -101,9 +156,26 @@ def arima_paths(
 
 
 def block_bootstrap(values: ArrayLike, block: int, *, seed: Seed, count: int = 2000) -> np.ndarray:
-    """`count` means of series like `values`, each made of random runs of `block` neighbours.
+    """Resample the mean of a series by the circular block bootstrap.
 
-    Runs keep the dependence between neighbours, which single draws would lose. They wrap round the end.
+    Each resampled series is made of random runs of neighbours, which wrap round the end. Runs keep the
+    dependence between neighbours, which single draws would lose.
+
+    Parameters
+    ----------
+    values : array_like, shape (observations,)
+        In their order in time, such as daily profits.
+    block : int
+        The length of each run.
+    seed : int or numpy.random.Generator
+        The same number gives the same draws.
+    count : int, default 2000
+        The number of resampled series.
+
+    Returns
+    -------
+    numpy.ndarray, shape (count,)
+        The mean of each. Their quantiles give a confidence interval for the mean.
     """
     series = finite_array(values, "values")
     require_count(block, "block")

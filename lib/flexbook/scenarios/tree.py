@@ -15,9 +15,17 @@ Draw = Callable[[np.random.Generator, int, tuple[np.ndarray, ...]], np.ndarray]
 
 @dataclass(frozen=True)
 class Level:
-    """What one stage reveals: under each node, `draws` outcomes are drawn and `keep` are kept.
+    """What one stage of a scenario tree reveals, for `reduced_tree`.
 
-    With `recentre`, the kept outcomes are shifted to have the mean of all those drawn.
+    Parameters
+    ----------
+    draw : callable
+        It is called as `draw(random, count, earlier)`, with a NumPy generator, a count, and a tuple of the
+        node's outcomes at the earlier levels. It returns that many outcomes, as an array with a row for each.
+    draws, keep : int
+        How many outcomes are drawn under each node, and how many of them are kept.
+    recentre : bool, default True
+        Whether the kept outcomes are shifted to have the mean of all those that were drawn.
     """
 
     draw: Draw
@@ -28,15 +36,50 @@ class Level:
 
 @dataclass(frozen=True, eq=False)
 class ScenarioTree:
-    """Every array has one row a scenario. Scenarios that share a node are neighbours."""
+    """A tree from `reduced_tree`, with a row for each scenario. Scenarios that share a node are neighbours.
+
+    Attributes
+    ----------
+    probabilities : numpy.ndarray, shape (scenarios,)
+        They sum to 1.
+    outcomes : tuple of numpy.ndarray
+        For each level, what it reveals in each scenario, of shape (scenarios, ...).
+    nodes : tuple of numpy.ndarray
+        For each level, the node of each scenario, numbered from 0, of shape (scenarios,). A decision made at
+        that level must be the same within a node (non-anticipativity).
+    """
 
     probabilities: np.ndarray
-    outcomes: tuple[np.ndarray, ...]  # by level
-    nodes: tuple[np.ndarray, ...]  # by level, numbered from 0
+    outcomes: tuple[np.ndarray, ...]
+    nodes: tuple[np.ndarray, ...]
 
 
 def reduced_tree(levels: Sequence[Level], *, seed: Seed) -> ScenarioTree:
-    """Grow a tree level by level, drawing children only under the nodes that were kept."""
+    """Grow a scenario tree level by level, reducing it by `fast_forward` as it grows.
+
+    Children are drawn only under the nodes that were kept, so the full tree is never held.
+
+    Parameters
+    ----------
+    levels : list of Level
+        At least one, from the first stage to the last.
+    seed : int or numpy.random.Generator
+        The same number gives the same draws.
+
+    Returns
+    -------
+    ScenarioTree
+        Its number of scenarios is the product of the levels' `keep`.
+
+    Examples
+    --------
+    >>> from flexbook.scenarios import Level, reduced_tree, truncated_normal
+    >>> def errors(random, count, earlier):
+    ...     return truncated_normal((count, 24), seed=random)
+    >>> tree = reduced_tree([Level(errors, draws=50, keep=2), Level(errors, draws=50, keep=3)], seed=1)
+    >>> tree.nodes[0].tolist(), tree.outcomes[1].shape
+    ([0, 0, 0, 1, 1, 1], (6, 24))
+    """
     if not levels:
         raise InputError("needs at least one level", "levels")
     random = np.random.default_rng(seed)

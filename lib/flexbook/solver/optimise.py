@@ -21,7 +21,41 @@ def optimise(
     constraints: Iterable[cp.Constraint],
     options: SolveOptions | None = None,
 ) -> Outcome:
-    """Solve a linear or mixed-integer model. Unless the outcome is `solved`, no variable keeps a value."""
+    """Solve a linear or mixed-integer cvxpy model, and report how that went.
+
+    The answer is left in the variables. Unless the outcome is `solved`, no variable keeps a value. An
+    infeasible or unbounded model, or one that runs out of time, raises no error.
+
+    Parameters
+    ----------
+    objective : cvxpy.Minimize or cvxpy.Maximize
+        What to optimise.
+    constraints : iterable of cvxpy.Constraint
+        For a dictionary of named constraints, pass its `values()`.
+    options : SolveOptions, optional
+        Left out, HiGHS solves to a relative gap of 1e-4, with no time limit.
+
+    Returns
+    -------
+    Outcome
+        With the status, the objective's value and the proven bound.
+
+    Raises
+    ------
+    InputError
+        If the solver does not take this kind of model.
+
+    Examples
+    --------
+    >>> import cvxpy as cp
+    >>> from flexbook.solver import optimise
+    >>> mw = cp.Variable(2, nonneg=True)
+    >>> outcome = optimise(cp.Minimize(mw @ [20, 50]), [cp.sum(mw) == 3, mw <= 2])
+    >>> outcome.status, round(outcome.value, 2), mw.value.round(2).tolist()
+    ('optimal', 90.0, [2.0, 1.0])
+    >>> optimise(cp.Minimize(mw @ [20, 50]), [cp.sum(mw) == 5, mw <= 2]).status
+    'infeasible'
+    """
     options, constraints = options or SolveOptions(), list(constraints)
     sign = -1 if isinstance(objective, cp.Maximize) else 1
     problem = cp.Problem(cp.Minimize(sign * objective.expr), constraints)

@@ -47,13 +47,32 @@ def _installed() -> list[str]:
 
 @dataclass(frozen=True)
 class SolveOptions:
-    """A solver, a relative gap, and one deadline for every solve that is given these options."""
+    """A solver, a relative gap, and one deadline for every solve that is given these options.
+
+    Prefer `starting_now`, which checks its arguments and takes a time limit in seconds.
+
+    Parameters
+    ----------
+    solver : str, default "HIGHS"
+        cvxpy's name for it, in capitals.
+    gap : float, default 1e-4
+        The relative gap at which a search for integers may stop.
+    deadline : float, optional
+        In seconds on the clock of `time.monotonic`. Left out, there is none.
+    interior_point : bool, default False
+        Asks HiGHS for its interior-point method without crossover, where a vertex is not needed.
+    lean_search : bool, default False
+        Has HiGHS branch without restarts, strong branching or its costlier heuristics, which suits a model
+        whose relaxations are large and already tight.
+    memory : dict, optional
+        Kept from one solve of a sweep to the next, for a method that can start where the last one ended.
+    """
 
     solver: str = DEFAULT_SOLVER
     gap: float = DEFAULT_GAP
-    deadline: float = math.inf  # on the clock of `time.monotonic`
-    interior_point: bool = False  # ask HiGHS for that method, where a vertex is not needed
-    lean_search: bool = False  # have HiGHS just branch, where each relaxation is large and already tight
+    deadline: float = math.inf
+    interior_point: bool = False
+    lean_search: bool = False
     # Kept from one solve to the next of a sweep, for a method that can start where the last one ended.
     memory: dict[Any, Any] | None = field(default=None, compare=False, repr=False)
 
@@ -61,7 +80,28 @@ class SolveOptions:
     def starting_now(
         cls, solver: str = DEFAULT_SOLVER, gap: float = DEFAULT_GAP, time_limit: float | None = None
     ) -> Self:
-        """Validated options whose `time_limit`, in seconds, runs from this moment."""
+        """Make checked options whose time limit runs from this moment.
+
+        Parameters
+        ----------
+        solver : str, default "HIGHS"
+            Any that cvxpy has installed, in either letter case.
+        gap : float, default 1e-4
+            The relative gap at which a search for integers may stop.
+        time_limit : float, optional
+            In seconds, for all the solves that are given these options together.
+
+        Returns
+        -------
+        SolveOptions
+
+        Examples
+        --------
+        >>> from flexbook.solver import SolveOptions
+        >>> options = SolveOptions.starting_now("highs", time_limit=60)
+        >>> options.solver, 0 < options.seconds_left <= 60
+        ('HIGHS', True)
+        """
         if solver.upper() not in _installed():
             raise InputError(
                 f"'{solver}' is not installed; the choices are {', '.join(_installed())}", "solver"
@@ -75,15 +115,26 @@ class SolveOptions:
         return cls(solver.upper(), gap, time.monotonic() + (time_limit or math.inf))
 
     def described(self, time_limit: float | None) -> dict[str, Any]:
-        """As the arguments of `starting_now`."""
+        # The options as the arguments of `starting_now`.
         return {"solver": self.solver, "gap": self.gap, "time_limit": time_limit}
 
     @property
     def seconds_left(self) -> float:
+        """The seconds until the deadline, which are negative once it has passed and infinite without one."""
         return self.deadline - time.monotonic()
 
     def with_share_of_time(self, share: float) -> Self:
-        """Options that stop early enough to leave the rest of the time for later solves."""
+        """Make options that stop early enough to leave the rest of the time for later solves.
+
+        Parameters
+        ----------
+        share : float
+            The share of the remaining time that they may use, above 0 and at most 1.
+
+        Returns
+        -------
+        SolveOptions
+        """
         return replace(self, deadline=time.monotonic() + share * self.seconds_left)
 
     def solver_settings(self, *, integer: bool) -> dict[str, Any]:

@@ -18,8 +18,8 @@ class Outcome(Generic[Answer]):
     Attributes
     ----------
     status : str
-        `optimal`; `time_limit`, with a feasible answer; `no_solution`, when time ran out with nothing
-        found; `infeasible`; or `unbounded`.
+        `optimal`; `time_limit`, with a feasible answer; `no_solution`, when time ran out or the solver
+        failed with nothing found; `infeasible`; or `unbounded`.
     value : float or None
         The objective that was reached.
     bound : float or None

@@ -27,9 +27,11 @@ class ProvenBounds:
 
     Attributes
     ----------
-    slack_max, dual_max : dict of str to numpy.ndarray
-        For each inequality by name, in its shape. An entry with no bound is infinite. That does no
-        harm where the other bound is zero, since complementarity then holds by itself.
+    slack_max : dict of str to numpy.ndarray
+        The bound on the slack of each inequality, by name and in its shape. An entry with no bound is
+        infinite. That does no harm where the other bound is zero, since complementarity then holds by itself.
+    dual_max : dict of str to numpy.ndarray
+        The same for the dual of each inequality.
     """
 
     slack_max: dict[str, np.ndarray]
@@ -77,7 +79,7 @@ def prove_bounds(
     >>> prove_bounds(buyer, [price >= 20, price <= 60]).unbounded
     []
     >>> prove_bounds(buyer, [price <= 60]).unbounded
-    ["the dual of 'low'", "the dual of 'high'"]
+    ["the dual of 'high'"]
     """
     given = list(
         leader_constraints.values() if isinstance(leader_constraints, Mapping) else leader_constraints

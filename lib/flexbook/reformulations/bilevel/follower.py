@@ -16,10 +16,33 @@ from flexbook.solver.linear_form import LinearForm
 def complementarity(
     slack: cp.Expression, dual: cp.Expression, *, slack_max: ArrayLike, dual_max: ArrayLike
 ) -> dict[str, cp.Constraint]:
-    """Let at most one of two nonnegative arrays be positive in each entry, with a binary for each.
+    """Let at most one of two nonnegative arrays be positive in each entry, with a binary for each entry.
 
-    This loses nothing if some optimum keeps within both bounds. With a bound that is too small, a
-    worse point is reported as optimal, and no test of that point shows it (Pineda and Morales, 2019).
+    This big-M form replaces `slack * dual == 0`. It is exact if some optimum lies within both bounds. With a
+    bound that is too small, a worse point is reported as optimal, and no test of that point reveals it
+    (Pineda and Morales, 2019). The bounds therefore have no default; `prove_bounds` finds valid ones for a
+    `Follower`.
+
+    Parameters
+    ----------
+    slack, dual : cvxpy.Expression
+        Of the same shape. Your own constraints must keep both nonnegative.
+    slack_max, dual_max : float or array_like
+        Finite upper bounds on them, each one number or an array in their shape.
+
+    Returns
+    -------
+    dict of str to cvxpy.Constraint
+
+    Examples
+    --------
+    >>> import cvxpy as cp
+    >>> from flexbook.reformulations import complementarity
+    >>> from flexbook.solver import optimise
+    >>> slack, dual = cp.Variable(nonneg=True), cp.Variable(nonneg=True)
+    >>> either = complementarity(slack, dual, slack_max=2, dual_max=3)
+    >>> round(optimise(cp.Maximize(slack + dual), either.values()).value, 3)
+    3.0
     """
     tight = cp.Variable(slack.shape, boolean=True)
     slack_max, dual_max = (np.broadcast_to(bound, slack.shape) for bound in (slack_max, dual_max))
@@ -313,8 +336,29 @@ def optimal_face(
 ) -> dict[str, cp.Constraint]:
     """Solve a linear program, and return constraints that hold at all of its optima and nowhere else.
 
-    By complementary slackness, those are the feasible points at which every inequality with a positive
-    dual is tight. A dual below `tolerance` counts as a tie. Every limit must be a named constraint.
+    By complementary slackness, the optima are the feasible points at which every inequality with a positive
+    dual is tight. Optimise a leader's objective over them to break a follower's ties optimistically or
+    pessimistically.
+
+    Parameters
+    ----------
+    cost : cvxpy.Expression
+        The linear objective, which is minimised.
+    constraints : dict of str to cvxpy.Constraint
+        Linear. Every limit must be among them, since the dual of a variable's own sign or bounds is not read.
+    tolerance : float, default 1e-6
+        A dual that is no larger than this counts as zero, and so as a tie.
+
+    Returns
+    -------
+    dict of str to cvxpy.Constraint
+        The given constraints and, under "NAME: tight", an equality on the entries of each inequality that
+        have a positive dual.
+
+    Raises
+    ------
+    FlexbookError
+        If the program has no optimum.
     """
     outcome = optimise(cp.Minimize(cost), constraints.values(), SolveOptions())
     if not outcome.solved:

@@ -26,7 +26,21 @@ QUICK_PARTS = 250
 
 @dataclass(frozen=True, eq=False)
 class WorstCase:
-    """The worst `point` found, the `response` to it, and a `bound` that no point's cost exceeds."""
+    """The worst point of an uncertainty set that was found for one decision.
+
+    The true worst cost lies from `cost` to `bound`.
+
+    Attributes
+    ----------
+    point : numpy.ndarray
+        In the shape of the set.
+    response : Response
+        The cheapest recourse at that point. Its `value(variable)` gives the values of one of the recourse's
+        variables. If no recourse is feasible, it is the one that comes nearest, and its `violation` is
+        positive.
+    bound : float
+        It is proven that the recourse costs no more than this at any point of the set.
+    """
 
     point: np.ndarray
     response: Response
@@ -34,7 +48,7 @@ class WorstCase:
 
     @property
     def cost(self) -> float:
-        """Infinite if the decision has no recourse at this point."""
+        """The cost of the recourse at `point`, which is infinite if the decision has no recourse there."""
         return self.response.cost
 
 
@@ -147,9 +161,31 @@ def worst_case(
     tolerance: float = 1e-6,
     threshold: float | None = None,
 ) -> WorstCase:
-    """The worst point of the set for a fixed decision, to within `tolerance` unless time runs out.
+    """Find the point of a budget set at which the recourse of a fixed decision costs most.
 
-    With a `threshold`, it stops as soon as `cost` is above that or `bound` is not.
+    The recourse's cost is convex in the uncertainty, so some vertex is worst. The search is a branch and
+    bound over the vertices, in which affine decision rules give the bounds, so it needs no big-M. It is exact
+    to within `tolerance` unless time runs out.
+
+    Parameters
+    ----------
+    recourse : Recourse
+        The second stage.
+    uncertainty : BudgetSet
+        In the shape of the recourse's uncertain variable.
+    decision : array_like
+        The first stage, in the shape of the recourse's decision variable.
+    options : SolveOptions, optional
+        Its deadline ends the search. Left out, there is none.
+    tolerance : float, default 1e-6
+        How far the bound may stay above the worst cost found, in the unit of the cost.
+    threshold : float, optional
+        Asks only whether some point costs more than this. The search stops as soon as `cost` is above it or
+        `bound` is not.
+
+    Returns
+    -------
+    WorstCase
     """
     fixed = np.asarray(decision, dtype=float).ravel(order="F")
     adversary = Adversary(recourse, uncertainty, fixed, options or SolveOptions(), tolerance, threshold)

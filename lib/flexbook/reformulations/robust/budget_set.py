@@ -13,11 +13,41 @@ from flexbook.errors import InputError
 
 
 class BudgetSet:
-    """Arrays w of some shape with 0 <= w <= 1 and `w.sum(axis) <= budget`.
+    """The budget uncertainty set of Bertsimas and Sim (2004).
 
-    With no `axis`, one budget covers every entry. It may be fractional, and then a vertex may hold
-    one entry a budget that equals the fraction. Methods take and give points flattened by column,
-    as cvxpy does. A search narrows a set by fixing entries, which leaves a smaller budget set.
+    It holds the arrays w of a given shape with `0 <= w <= 1` and `w.sum(axis) <= budget`. Its methods take
+    and give points flattened by column, as cvxpy does, unless they say otherwise.
+
+    Parameters
+    ----------
+    shape : int or tuple of int
+        The shape of w.
+    budget : float
+        At least 0. It may be fractional, and a vertex may then have one entry under each budget that equals
+        the fraction.
+    axis : int, optional
+        Each sum along this axis has a budget of its own. Left out, one budget covers every entry.
+
+    Attributes
+    ----------
+    size : int
+        The number of entries.
+    free : numpy.ndarray of bool, shape (size,)
+        The entries that may still vary. A search narrows a set by fixing entries, which leaves a smaller
+        budget set.
+    fixed : numpy.ndarray, shape (size,)
+        The values of the other entries, and 0 for the free ones.
+
+    Examples
+    --------
+    The adversary spends its budget on the most harmful entries first.
+
+    >>> import numpy as np
+    >>> from flexbook.reformulations import BudgetSet
+    >>> BudgetSet(3, budget=1.5).maximisers(np.array([2.0, 5.0, 1.0])).tolist()
+    [0.5, 1.0, 0.0]
+    >>> [vertex.tolist() for vertex in BudgetSet(2, budget=1).vertices()]
+    [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0]]
     """
 
     def __init__(self, shape: int | tuple[int, ...], budget: float, axis: int | None = None) -> None:
@@ -35,14 +65,38 @@ class BudgetSet:
 
     @property
     def membership(self) -> np.ndarray:
-        """Budgets by entries: whether each budget covers each entry."""
+        """Whether each budget covers each entry, as a boolean array of shape (budgets, size)."""
         return self._group_of == np.arange(len(self._groups))[:, None]
 
     def unflattened(self, point: np.ndarray) -> np.ndarray:
+        """Give a flattened point the shape of the set.
+
+        Parameters
+        ----------
+        point : numpy.ndarray, shape (size,)
+            Flattened by column.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         return point.reshape(self.shape, order="F")
 
     def maximisers(self, gains: np.ndarray) -> np.ndarray:
-        """For each row of `gains`, the vertex w that maximises `row @ w`: spend on the best entries first."""
+        """Find the vertex w that maximises `row @ w`, for each row of some gains.
+
+        Each budget is spent on the entries with the largest positive gains first.
+
+        Parameters
+        ----------
+        gains : numpy.ndarray, shape (size,) or (rows, size)
+            The gain from each entry of w.
+
+        Returns
+        -------
+        numpy.ndarray
+            The flattened vertices, in the shape of `gains`.
+        """
         wanted = np.where(self.free, gains, 0.0)[..., self._groups]
         rank = np.argsort(np.argsort(-wanted, axis=-1, kind="stable"), axis=-1)
         points = np.empty(gains.shape)
@@ -50,10 +104,24 @@ class BudgetSet:
         return points + self.fixed
 
     def largest(self, gains: cp.Expression) -> tuple[cp.Expression, dict[str, cp.Constraint]]:
-        """An upper bound on `max over w of row @ w` for each row of `gains`, with the constraints behind it.
+        """Write the maximum of `row @ w` over the set in linear form, for each row of some gains.
 
-        It is the dual of that maximum, so it is exact wherever the model gains by making it small.
-        The duals of the constraint "worst entries" are the maximising w.
+        The maximum is replaced by its dual, which gives the robust counterpart. The result is an upper bound,
+        and is exact wherever the model gains by making it small.
+
+        Parameters
+        ----------
+        gains : cvxpy.Expression, shape (size,) or (rows, size)
+            The gain from each entry of w, affine in your variables. Two dimensions always mean rows of
+            flattened gains.
+
+        Returns
+        -------
+        bound : cvxpy.Expression, shape (rows,)
+            It has one entry if `gains` has one dimension.
+        constraints : dict of str to cvxpy.Constraint
+            Add these to the problem. Where the bound enters the objective with a weight of 1, the duals of
+            "worst entries" are the free entries of the maximising w.
         """
         gains = gains if gains.ndim == 2 else cp.reshape(gains, (1, self.size), order="F")
         if not (free := np.flatnonzero(self.free)).size:
@@ -66,13 +134,23 @@ class BudgetSet:
         return bound, {"worst entries": budget_price @ spread + cap_price >= gains[:, free]}
 
     def without(self, entries: np.ndarray) -> Self:
-        """The part of the set in which the marked entries, if still free, are zero."""
+        """The part of the set in which some entries, if they are still free, are zero.
+
+        Parameters
+        ----------
+        entries : numpy.ndarray of bool, shape (size,)
+            Marks those entries.
+
+        Returns
+        -------
+        BudgetSet
+        """
         part = copy(self)
         part.free = self.free & ~entries
         return part
 
     def split(self, entry: int) -> list[Self]:
-        """One part for each value that a vertex can give a free entry. Together they hold every vertex."""
+        # One part for each value that a vertex can give a free entry. Together they hold every vertex.
         group = self._group_of[entry]
         left, parts = self._left[group], []
         rivals = self.free[self._groups[group]].sum() - 1
@@ -88,7 +166,13 @@ class BudgetSet:
         return parts
 
     def vertices(self) -> Iterator[np.ndarray]:
-        """Every vertex of a small set, in its own shape; a fractional budget adds a few other points."""
+        """Enumerate the vertices of a small set. Their number grows combinatorially with its size.
+
+        Yields
+        ------
+        numpy.ndarray
+            Each vertex, in the shape of the set. A fractional budget adds a few other points of the set.
+        """
         if not self.free.any():
             yield self.unflattened(self.fixed)
             return

@@ -71,10 +71,48 @@ def solve_robust(
     probabilities: Sequence[float] | None = None,
     options: SolveOptions | None = None,
 ) -> RobustSolution:
-    """Minimise `cost` plus the expected worst cost of the recourse, which must be feasible on the whole set.
+    """Solve a two-stage robust problem by column-and-constraint generation (Zeng and Zhao, 2013).
 
-    There is one recourse for each scenario, and each has its own worst point. The first stage may
-    have integer variables. The status is optimal only when a proven upper bound meets the lower.
+    It minimises the first-stage cost plus the expected worst cost of the recourse, which must be feasible on
+    the whole set. There is one recourse for each scenario, and each has its own worst point. The status is
+    optimal only when a proven upper bound meets the lower one, to within the gap.
+
+    Parameters
+    ----------
+    decision : cvxpy.Variable
+        The first-stage variable that the recourses see. It is the only variable that the stages may share.
+    cost : cvxpy.Expression
+        The first-stage cost, a scalar.
+    constraints : list or dict of cvxpy.Constraint
+        Those of the first stage, which may have other variables, integer ones too.
+    recourses : list of Recourse
+        One for each scenario, made with the same `decision`.
+    uncertainty : BudgetSet
+        In the shape of each recourse's uncertain variable.
+    probabilities : array_like of shape (scenarios,), optional
+        Positive, summing to 1. They may be left out if there is one recourse.
+    options : SolveOptions, optional
+        The solver, the gap and the deadline for the entire search.
+
+    Returns
+    -------
+    RobustSolution
+        Read the answer from its `decision`, since the cvxpy variables hold the last master problem's values,
+        which need not be the best.
+
+    Examples
+    --------
+    Two products cost 4 if they are ordered ahead and 7 if they are rushed. The demand for each is 10, and for
+    one of them it may rise by 6.
+
+    >>> import cvxpy as cp
+    >>> from flexbook.reformulations import BudgetSet, Recourse, solve_robust
+    >>> order, rush, surge = cp.Variable(2, nonneg=True), cp.Variable(2, nonneg=True), cp.Variable(2)
+    >>> rules = {"demand": order + rush >= 10 + 6 * surge}
+    >>> later = Recourse.from_model(7 * cp.sum(rush), rules, decision=order, uncertain=surge)
+    >>> solution = solve_robust(order, 4 * cp.sum(order), [], [later], BudgetSet(2, budget=1))
+    >>> solution.status, round(solution.cost, 2), solution.decision.round(2).tolist()
+    ('optimal', 122.0, [10.0, 10.0])
     """
     weights = np.array([1.0] if probabilities is None else probabilities, dtype=float)
     if len(weights) != len(recourses) or (weights <= 0).any() or abs(weights.sum() - 1) > 1e-5:

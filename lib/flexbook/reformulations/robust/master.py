@@ -21,7 +21,27 @@ class Realisation:
 def recourse_copies(
     decision: cp.Variable, recourses: Sequence[Recourse], points: Sequence[np.ndarray]
 ) -> tuple[cp.Expression, list[cp.Constraint]]:
-    """The cost of each recourse at its point, and the constraints of them all as two sparse blocks."""
+    """Write one copy of a recourse, with variables of its own, for each of some points of the uncertainty.
+
+    These are the columns and constraints of a master problem. With a copy for every vertex of a small set,
+    they give the robust problem in extensive form.
+
+    Parameters
+    ----------
+    decision : cvxpy.Variable
+        The first stage, which all the copies share.
+    recourses : list of Recourse
+        One for each copy. The same recourse may appear many times.
+    points : list of numpy.ndarray
+        One for each copy, in the shape of the uncertain variable.
+
+    Returns
+    -------
+    costs : cvxpy.Expression, shape (copies,)
+        The cost of each recourse at its point.
+    constraints : list of cvxpy.Constraint
+        Those of all the copies, as one sparse block of inequalities and, if there are any, one of equalities.
+    """
     y, flat = cp.vec(decision, order="F"), [point.ravel(order="F") for point in points]
     x = cp.Variable(sum(len(own.cost) for own in recourses))
     matrix = sp.block_diag([own.matrix for own in recourses], format="csr")

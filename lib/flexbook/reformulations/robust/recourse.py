@@ -14,12 +14,46 @@ from flexbook.solver.linear_form import LinearForm
 
 @dataclass(frozen=True, eq=False)
 class Recourse:
-    """For a first-stage decision y and an uncertain w, the linear program in free x:
+    """The second stage of a two-stage robust problem, as matrices. Make one with `from_model`.
+
+    For a first-stage decision y and an uncertain w, both flattened by column, it is this linear program in
+    free variables x::
 
         minimise    cost @ x + decision_cost @ y + uncertain_cost @ w + constant
         subject to  matrix @ x >= rhs + decision_rhs @ y + uncertain_rhs @ w
 
-    with equality in the rows marked `equal`. Each row is scaled so that its largest coefficient is 1.
+    Each row is scaled so that its largest coefficient is 1 in absolute value.
+
+    Attributes
+    ----------
+    cost : numpy.ndarray
+        The cost of each entry of x.
+    decision_cost : numpy.ndarray
+        The cost of each entry of y.
+    uncertain_cost : numpy.ndarray
+        The cost of each entry of w.
+    constant : float
+        The rest of the cost.
+    matrix : scipy.sparse.csr_array
+        A row for each constraint, and a column for each entry of x.
+    decision_rhs : scipy.sparse.csr_array
+        A row for each constraint, and a column for each entry of y.
+    uncertain_rhs : scipy.sparse.csr_array
+        A row for each constraint, and a column for each entry of w.
+    rhs : numpy.ndarray, shape (rows,)
+        The constant part of the right-hand side.
+    equal : numpy.ndarray of bool, shape (rows,)
+        The rows that hold with equality.
+    names : numpy.ndarray, shape (rows,)
+        The constraint that each row came from. The name is empty for a variable's own bound.
+    entries : numpy.ndarray, shape (rows,)
+        Which entry of that constraint each row is, counted by column.
+    scale : numpy.ndarray, shape (rows,)
+        What each row was divided by.
+    columns : dict of int to numpy.ndarray
+        The positions in x of each of the recourse's variables, by the variable's `id`.
+    uncertain_shape : tuple of int
+        The shape of w before it is flattened.
     """
 
     cost: np.ndarray
@@ -31,10 +65,10 @@ class Recourse:
     decision_rhs: sp.csr_array
     uncertain_rhs: sp.csr_array
     equal: np.ndarray
-    names: np.ndarray  # the constraint that each row came from; "" for a variable's own bound
-    entries: np.ndarray  # and which entry of it, counted by column
-    scale: np.ndarray  # what each row was divided by
-    columns: dict[int, np.ndarray]  # by the id of each of its own variables
+    names: np.ndarray
+    entries: np.ndarray
+    scale: np.ndarray
+    columns: dict[int, np.ndarray]
     uncertain_shape: tuple[int, ...]
 
     @classmethod
@@ -46,7 +80,39 @@ class Recourse:
         decision: cp.Variable,
         uncertain: cp.Variable,
     ) -> Self:
-        """Read a linear cvxpy model. Its other variables all belong to the recourse."""
+        """Read a recourse from a linear cvxpy model.
+
+        Every variable but `decision` and `uncertain` belongs to the recourse, and must be continuous. The
+        uncertainty may enter the right-hand sides and, as an added term, the cost, but it may not multiply a
+        variable. For uncertain coefficients of the cost, use `BudgetSet.largest` in the model.
+
+        Parameters
+        ----------
+        cost : cvxpy.Expression
+            The second-stage cost, a scalar, which is minimised.
+        constraints : dict of str to cvxpy.Constraint
+            Linear in all the variables together.
+        decision : cvxpy.Variable
+            One variable that holds all that the recourse sees of the first stage.
+        uncertain : cvxpy.Variable
+            What the adversary chooses. It must have no sign or bounds, since only its set limits it.
+
+        Returns
+        -------
+        Recourse
+
+        Examples
+        --------
+        With 10 of each product ordered, a surge of 6 in the demand for one costs 42 to meet.
+
+        >>> import cvxpy as cp
+        >>> from flexbook.reformulations import BudgetSet, Recourse, worst_case
+        >>> order, rush, surge = cp.Variable(2), cp.Variable(2, nonneg=True), cp.Variable(2)
+        >>> rules = {"demand": order + rush >= 10 + 6 * surge}
+        >>> later = Recourse.from_model(7 * cp.sum(rush), rules, decision=order, uncertain=surge)
+        >>> round(worst_case(later, BudgetSet(2, budget=1), decision=[10, 10]).cost, 2)
+        42.0
+        """
         if not isinstance(constraints, Mapping):
             raise InputError("must be a dictionary, so that each has a name", "constraints")
         if not isinstance(decision, cp.Variable):
@@ -97,12 +163,12 @@ class Recourse:
         )
 
     def with_rows(self, rows: np.ndarray) -> Self:
-        """The same recourse with only these rows, given by position or by a mask."""
+        # The same recourse with only these rows, given by position or by a mask.
         by_row = ("matrix", "rhs", "decision_rhs", "uncertain_rhs", "equal", "names", "entries", "scale")
         return replace(self, **{key: getattr(self, key)[rows] for key in by_row})
 
     def with_inequalities(self) -> Self:
-        """The same recourse, with each equality followed, at the end, by its mirror image."""
+        # The same recourse, with each equality followed, at the end, by its mirror image.
         rows = np.concatenate([np.arange(len(self.rhs)), np.flatnonzero(self.equal)])
         sign = sp.diags_array(np.where(np.arange(len(rows)) < len(self.rhs), 1.0, -1.0), format="csr")
         both = self.with_rows(rows)
@@ -112,7 +178,7 @@ class Recourse:
         return replace(both, equal=np.zeros(len(rows), dtype=bool), **flipped)
 
     def without_cost(self) -> Self:
-        """Only the question of feasibility."""
+        # Only the question of feasibility.
         zeros = {
             key: 0 * getattr(self, key) for key in ("cost", "decision_cost", "uncertain_cost", "constant")
         }
