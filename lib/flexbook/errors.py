@@ -10,11 +10,28 @@ Key = tuple[str | int, ...]
 
 
 class FlexbookError(Exception):
-    """Base of every error that flexbook raises on purpose."""
+    """The base of every error that flexbook raises on purpose. Its message is meant for the user."""
 
 
 class InputError(FlexbookError, ValueError):
-    """A case, file or option that cannot be used. The command line exits with status 2."""
+    """A case, a file or an option that cannot be used. It is also a `ValueError`.
+
+    Its message gives the file, the line and the key, where they are known, and then the cause. The command
+    line exits with status 2.
+
+    Attributes
+    ----------
+    cause : str
+        What is wrong.
+    key : tuple of str or int
+        The path to the value that is wrong, as keys and list positions counted from 0. It may be empty.
+    key_text : str
+        That path as the message shows it, such as `loads[homes].mw`.
+    file : pathlib.Path or None
+        The file that holds the value.
+    line : int or None
+        Its line in that file, counted from 1.
+    """
 
     def __init__(self, cause: str, *key: str | int, file: Path | None = None, line: int | None = None):
         super().__init__(cause)

@@ -23,7 +23,32 @@ _HIDDEN = "application/papermill.record/"
 
 
 class CheckedSolver:
-    """Solves tightly, insists on the checks, and remembers each answer. Call it on a case."""
+    """Solves cases to a tight gap, insists on their checks, and remembers each answer.
+
+    Call it on a case, as `solver(case)`, to get the `Result`. With `solver(case, gap)`, that solve uses the
+    looser of the two gaps. It raises `FlexbookError` if there is no answer or a check fails. A case is solved
+    only once with the same options.
+
+    Parameters
+    ----------
+    gap : float, default 1e-6
+        The relative gap at which each search may stop.
+    may_be_infeasible : bool, default False
+        If True, a call returns an infeasible result instead of raising an error. `sweep` still raises one.
+
+    Attributes
+    ----------
+    time_limit : float or None
+        In seconds, for each solve. There is none at first.
+
+    Examples
+    --------
+    >>> import flexbook
+    >>> from flexbook.notebook import CheckedSolver
+    >>> solver, case = CheckedSolver(), flexbook.example("vpp-bidding", "newsvendor")
+    >>> solver(case).ok, solver(case) is solver(case)
+    (True, True)
+    """
 
     def __init__(self, gap: float = 1e-6, *, may_be_infeasible: bool = False) -> None:
         self.gap, self._may_be_infeasible = gap, may_be_infeasible
@@ -35,14 +60,30 @@ class CheckedSolver:
         return result if self._may_be_infeasible and result.status == "infeasible" else _checked(result)
 
     def sweep(self, case: Case, settings: Mapping[str, Iterable[Any]]) -> dict[Any, Result]:
-        """The results of `flexbook.sweep` by their setting or, with several keys, by a tuple of settings."""
+        """Solve a case for every combination of some settings, in this process, and insist on every check.
+
+        Parameters
+        ----------
+        case : Case
+            The case to vary.
+        settings : dict of str to list
+            As for `flexbook.sweep`. The values must be hashable, so write a window as a tuple.
+
+        Returns
+        -------
+        dict
+            Each `Result` by its setting or, with several keys, by the tuple of its settings.
+        """
         done = sweep(case, settings, workers=0, memory=self._memory, **self._options(None))
         labels = (tuple(setting.values()) for setting in done.settings)
         pairs = zip(labels, done.results(), strict=True)
         return {label if len(label) > 1 else label[0]: _checked(result) for label, result in pairs}
 
     def be_quick(self) -> None:
-        """For a reader's own prices, on which a tight gap may take hours to close."""
+        """Loosen the gap to at least 1e-4, and limit each solve to 20 seconds.
+
+        This is for a reader's own prices, on which a tight gap may take hours to close.
+        """
         self.gap, self.time_limit = max(self.gap, 1e-4), 20.0
 
     def _options(self, gap: float | None) -> dict[str, Any]:
@@ -56,7 +97,17 @@ def _checked(result: Result) -> Result:
 
 
 def quote(**numbers: float) -> None:
-    """Offer numbers to the prose, which shows one as {glue:text}`name:.1f`."""
+    """Offer some numbers to a chapter's prose. The cell shows nothing.
+
+    The prose shows a number, here with one decimal, as::
+
+        {glue:text}`name:.1f`
+
+    Parameters
+    ----------
+    **numbers : float
+        Each under the name by which the prose refers to it.
+    """
     for name, number in numbers.items():
         # What myst_nb.glue displays. Written out, so that a downloaded notebook needs no book tools.
         scrap = {"scrapbook": {"name": name, "mime_prefix": _HIDDEN}}
@@ -64,7 +115,17 @@ def quote(**numbers: float) -> None:
 
 
 def show_table(table: pd.DataFrame, caption: str = "", digits: int | Mapping[str, int] = 2) -> None:
-    """Display a table under its caption, with `digits` decimals throughout or by column (else 2)."""
+    """Display a table in a notebook, under its caption and in the book's style.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Its index is shown as the first column, unless it is an unnamed range. NaN is shown as a dash.
+    caption : str, optional
+        Plain text. If it starts with a title such as "Table IV." and goes on, that title is set in bold.
+    digits : int, or dict of str to int, default 2
+        The number of decimals for floats, throughout or by column. A column that is not named gets 2.
+    """
 
     def text(value: object, column: str) -> str:
         if not isinstance(value, float):
@@ -87,9 +148,32 @@ def show_table(table: pd.DataFrame, caption: str = "", digits: int | Mapping[str
 
 
 def read_own_prices(file: str, column: str, where: str, date: str, timezone: str) -> np.ndarray | None:
-    """A reader's 24 hourly prices, from a chapter's parameters; None if no file is named.
+    """Read a reader's own 24 hourly prices, as a chapter's parameters describe them.
 
-    `where` is written COLUMN=VALUE, with a semicolon between several. Shorter steps are averaged.
+    Shorter steps are averaged to hours. An empty string means that an argument is left out.
+
+    Parameters
+    ----------
+    file : str
+        The path of a CSV, Excel or zip file.
+    column : str
+        The column of prices. It is not needed if only one column holds numbers.
+    where : str
+        The rows to keep, written COLUMN=VALUE, with a semicolon between several.
+    date : str
+        One local market day, written YYYY-MM-DD.
+    timezone : str
+        The market's time zone, such as "Australia/Sydney".
+
+    Returns
+    -------
+    numpy.ndarray of shape (24,), or None
+        The prices in the file's unit, or None if no file is named.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or does not give exactly 24 hours.
     """
     if not file:
         return None

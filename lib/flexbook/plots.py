@@ -1,6 +1,16 @@
 """One figure style, in the colour-blind-safe palette of Okabe and Ito.
 
-matplotlib is imported on first use, so that a solve does not wait for it.
+The constants keep a colour's meaning the same throughout the book:
+
+- `BLUE` and `VERMILION` are kept for the two things that a chapter compares.
+- `GREEN`, `ORANGE`, `PURPLE`, `SKY` and `BLACK` are for everything else, and `CATEGORIES` lists them in that
+  order.
+- `PRICE` (purple) is for prices, `REAL_TIME` (sky blue) for the real-time market, `LOAD` (black) for demand,
+  `RENEWABLES` (green) for wind and sun, and `AC` (orange) for the results of an AC power flow.
+- `GREY` is for background, and a limit is a dotted `BLACK` line.
+
+`DASHED` is a line style, and `STYLE` holds the matplotlib settings that `figure` applies. matplotlib is
+imported on first use, so that a solve does not wait for it.
 """
 
 from collections.abc import Iterator, Mapping
@@ -69,7 +79,24 @@ STYLE: dict[Any, Any] = {
 
 
 def figure(rows: int = 1, columns: int = 1, *, height: float = 3.2, **shared: Any) -> tuple["Figure", Any]:
-    """A figure as wide as the book's text, with its axes. From then on matplotlib uses the book's style."""
+    """Make a figure as wide as the book's text, with its axes. From then on matplotlib uses the book's style.
+
+    Parameters
+    ----------
+    rows, columns : int, default 1
+        The grid of panels.
+    height : float, default 3.2
+        In inches. The width is 7.6 inches.
+    **shared
+        Passed to matplotlib's `Figure.subplots`, such as `sharex=True`.
+
+    Returns
+    -------
+    figure : matplotlib.figure.Figure
+        The new figure.
+    axes : matplotlib.axes.Axes, or numpy.ndarray of them
+        Its panels, as `Figure.subplots` gives them.
+    """
     from matplotlib import figure as figures
     from matplotlib import pyplot
 
@@ -94,7 +121,21 @@ def off_screen() -> Iterator[None]:
 def stairs(
     axes: "Axes", values: ArrayLike, step_hours: float = 1, start_hour: float = 0, **style: Any
 ) -> None:
-    """Draw a series as one level a step, against the hour."""
+    """Draw a series as one level for each step, against the time in hours.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes
+        Where to draw.
+    values : array_like, shape (steps,)
+        In any unit.
+    step_hours : float, default 1
+        The length of a step, in hours.
+    start_hour : float, default 0
+        The time at which the first step begins.
+    **style
+        Passed to matplotlib's `Axes.stairs`, such as `color` and `label`.
+    """
     from matplotlib.ticker import MaxNLocator
 
     levels = np.asarray(values, dtype=float)
@@ -106,7 +147,15 @@ def stairs(
 
 
 def legend_above(figure: "Figure", columns: int = 4) -> None:
-    """One legend for all the panels, clear of the data, with each label once."""
+    """Put one legend for all the panels above them, clear of the data, with each label once.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+        From `figure`, with everything already drawn.
+    columns : int, default 4
+        The number of columns in the legend.
+    """
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
@@ -115,7 +164,17 @@ def legend_above(figure: "Figure", columns: int = 4) -> None:
 
 
 def label_panels(figure: "Figure", labels: list[str], columns: int = 4) -> None:
-    """Finish a column of panels on one time axis: a label for each, and one legend."""
+    """Finish a column of panels that share a time axis, with a label for each and one legend above them.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+        From `figure`, with everything already drawn. Only its lowest panel keeps the labels of the time axis.
+    labels : list of str
+        The label of each panel's vertical axis, from the top down.
+    columns : int, default 4
+        The number of columns in the legend.
+    """
     for axes, label in zip(figure.axes, labels, strict=False):
         axes.set_ylabel(label)
         axes.label_outer()
@@ -123,7 +182,17 @@ def label_panels(figure: "Figure", labels: list[str], columns: int = 4) -> None:
 
 
 def actors(axes: "Axes", names: list[str], *, upward: list[str], downward: list[str]) -> None:
-    """Sketch a chain of parties from top to bottom, with what passes up and down between neighbours."""
+    """Sketch a chain of parties from top to bottom, with what passes up and down between neighbours.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes
+        Where to draw.
+    names : list of str
+        The parties, from the top down.
+    upward, downward : list of str
+        The words beside the arrows that point up and down. Each list has one entry fewer than `names`.
+    """
     for level, name in enumerate(names):
         axes.text(0, -level, name, ha="center", va="center", bbox=_BOX)
     for level, (up, down) in enumerate(zip(upward, downward, strict=True)):
@@ -135,7 +204,15 @@ def actors(axes: "Axes", names: list[str], *, upward: list[str], downward: list[
 
 
 def timeline(axes: "Axes", stages: Mapping[str, str]) -> None:
-    """Sketch stages from left to right, each a title in a box with a few words below."""
+    """Sketch some stages from left to right, each as a title in a box with a few words below it.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes
+        Where to draw.
+    stages : dict of str to str
+        The words under each title, in order.
+    """
     for place, (title, words) in enumerate(stages.items()):
         axes.text(place, 0, title, ha="center", va="center", bbox=_BOX)
         axes.text(place, -0.5, words, ha="center", va="top", fontsize="small")
@@ -148,7 +225,19 @@ def timeline(axes: "Axes", stages: Mapping[str, str]) -> None:
 def grouped_bars(
     axes: "Axes", groups: list[str], series: Mapping[str, tuple[ArrayLike, str]], digits: int
 ) -> None:
-    """Bars side by side in each group, with their values. `series` maps a label to its values and colour."""
+    """Draw bars side by side in each of some groups, with their values written on them.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes
+        Where to draw.
+    groups : list of str
+        The label under each group.
+    series : dict of str to (array_like, str)
+        For each label of the legend, its values, of shape (groups,), and its colour.
+    digits : int
+        The number of decimals to which the values are rounded.
+    """
     width = 0.8 / len(series)
     for place, (label, (values, color)) in enumerate(series.items()):
         centres = np.arange(len(groups)) + (place + 0.5) * width - 0.4

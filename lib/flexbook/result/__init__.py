@@ -24,7 +24,17 @@ TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Check:
-    """Something recomputed outside the solver, and the most by which it was off."""
+    """Something that was recomputed from the reported answer, outside the solver.
+
+    Attributes
+    ----------
+    name : str
+        What was checked, such as "battery limits".
+    passed : bool
+        Whether the error is within the tolerance.
+    error : float
+        The most by which it was off, in the unit of what was checked.
+    """
 
     name: str
     passed: bool
@@ -32,55 +42,135 @@ class Check:
 
     @classmethod
     def of(cls, name: str, *excess: ArrayLike, scale: float = 1.0) -> "Check":
-        """Passes when no `excess` is above a millionth of `scale`, or of 1 if that is larger."""
+        """Make a check from the amounts by which some limits are exceeded.
+
+        It passes if no excess is above a millionth of `scale`, or of 1 if that is larger. NaN fails.
+
+        Parameters
+        ----------
+        name : str
+            What is checked.
+        *excess : array_like
+            Of any shapes. A value of zero or less is within its limit.
+        scale : float, default 1
+            The typical size of the quantity, in the same unit.
+
+        Returns
+        -------
+        Check
+
+        Examples
+        --------
+        >>> from flexbook import Check
+        >>> Check.of("rating", [-1.0, 0.25])
+        Check(name='rating', passed=False, error=0.25)
+        """
         error = float(np.max([np.max(np.asarray(part), initial=0) for part in excess], initial=0))
         return cls(name, bool(error <= TOLERANCE * max(1.0, scale)), error + 0.0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """An answer and its checks or, when there is no answer, the `reason`."""
+    """An answer and its checks or, when there is no answer, the reason.
+
+    Look at `ok` before using the numbers. Without an answer, `summary`, `series` and `checks` are empty. Each
+    study's result adds attributes and methods of its own.
+
+    Attributes
+    ----------
+    case : Case
+        What was solved.
+    status : str
+        `optimal`; `time_limit`, with a feasible answer; `no_solution`, when time ran out or the solver
+        failed; `infeasible`; or `unbounded`.
+    gap : float or None
+        The proven relative gap, where one is known.
+    summary : dict of str to float or None
+        The main numbers, by name.
+    series : pandas.DataFrame
+        One row for each step, counted from 1.
+    checks : tuple of Check
+        What was recomputed from the answer, outside the solver.
+    warnings : tuple of str
+        What is valid, but may not be what you meant.
+    reason : str
+        Why there is no answer. It is empty if there is one.
+    options : dict
+        The `solver`, the `gap` and the `time_limit` that were asked for.
+    """
 
     case: Case = field(repr=False)
     status: Status
     gap: float | None = None
     summary: dict[str, float | None] = field(default_factory=dict)
-    series: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # one row a step
+    series: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     checks: tuple[Check, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = ()
     reason: str = ""
-    options: dict[str, Any] = field(default_factory=dict, repr=False)  # the solver, gap and time limit
+    options: dict[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def study(self) -> str:
+        """The name of the case's study."""
         return self.case.study
 
     @property
     def solved(self) -> bool:
+        """Whether there is an answer, which is so if the status is `optimal` or `time_limit`."""
         return self.status in ("optimal", "time_limit")
 
     @property
     def ok(self) -> bool:
-        """There is an answer, and it passed every check."""
+        """Whether there is an answer and it passed every check."""
         return self.solved and all(check.passed for check in self.checks)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The details behind the series, such as each device's schedule, as tidy tables."""
+        """The details behind the series, such as each device's schedule, as tidy DataFrames by name."""
         return {}
 
     def plot(self) -> "Figure":
-        """The result at a glance."""
+        """Draw the result at a glance.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Raises
+        ------
+        FlexbookError
+            If there is no answer.
+        """
         raise self._no_answer()
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write `result.json`, a CSV file for each table and `report.html`, in place of an earlier save."""
+        """Write `result.json`, `report.html`, and a CSV file for the series and for each table.
+
+        They take the place of an earlier save. `load_result` reads the result back.
+
+        Parameters
+        ----------
+        folder : str or path
+            It is made if it does not exist.
+
+        Raises
+        ------
+        InputError
+            If a file that flexbook did not write would be overwritten, or the folder cannot be written to.
+        """
         from flexbook.result.store import save
 
         save(self, Path(folder))
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as `flexbook solve --json` prints it."""
+        """The result as `flexbook solve --json` prints it.
+
+        Returns
+        -------
+        dict
+            With `format`, `study`, `status`, `gap`, `summary`, `series`, `checks`, `warnings` and `reason`. A
+            number that is not finite becomes None.
+        """
         return {
             "format": FORMAT,
             "study": self.study,

@@ -47,7 +47,24 @@ class SavedResult(Result):
 
 
 def load_result(folder: str | PathLike[str]) -> SavedResult:
-    """What `result.save` or `flexbook solve --out` wrote. Its `result.json` alone is enough."""
+    """Read a result that `Result.save` or `flexbook solve --out` wrote.
+
+    Parameters
+    ----------
+    folder : str or path
+        The folder, or its `result.json`, which is enough alone. One of a sweep's stored cases will do too.
+
+    Returns
+    -------
+    Result
+        It has the saved numbers and tables, and the `versions` of the libraries that made them. Its `plot`
+        draws the first few series. For a study's own methods, such as `settle`, solve its `case` again.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged or of another format.
+    """
     file = Path(folder) / RESULT if Path(folder).is_dir() else Path(folder)
     return result_from(read_record(file), file)
 

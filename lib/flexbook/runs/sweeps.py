@@ -30,15 +30,37 @@ SUMMARY = "summary.csv"
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """`table` has a row for each of `settings`, in which the last key changes fastest."""
+    """What `sweep` returns.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each case, with its settings, `status`, `gap`, summary values, `checks_passed` and `reason`.
+        Beside the statuses of a `Result`, a row may be `invalid`, if its settings clash, or `crashed`.
+    settings : list of dict
+        The settings of each row. The last key changes fastest.
+    resumed : int
+        The number of cases that an earlier run had stored.
+    """
 
     table: pd.DataFrame
     settings: list[dict[str, Any]] = field(repr=False)
-    resumed: int  # the cases that an earlier run had stored
+    resumed: int
     _run: Run = field(repr=False)
 
     def results(self) -> Iterator[Result]:
-        """Each row's result. One that came from another process has no tables."""
+        """Go through the result of each row, in the order of the table.
+
+        Yields
+        ------
+        Result
+            It has its tables and its study's methods only if the sweep had `workers=0` and no `out`.
+
+        Raises
+        ------
+        FlexbookError
+            On reaching a row that is `invalid` or `crashed`.
+        """
         for name, setting in zip(_names(len(self.settings)), self.settings, strict=True):
             record = self._run.record(name) or {}
             if "summary" not in record:
@@ -58,11 +80,48 @@ def sweep(
     solver: str = DEFAULT_SOLVER,
     memory: dict | None = None,
 ) -> Sweep:
-    """Solve every combination of `settings`, whose keys are as for `with_values`.
+    """Solve a case for every combination of some settings.
 
-    With `out`, each case is stored as it ends, and the same call resumes a run that was stopped. `workers=0`
-    solves in this process. Only then may `memory` be given: a dictionary in which sweeps keep their results
-    for each other, and from which a solve may start where the last one ended.
+    An unknown key, or a value that no combination can take, is an error before anything is solved. After
+    that, one case's failure never stops the rest.
+
+    Parameters
+    ----------
+    case : Case
+        From `load_case`, `make_case` or `example`.
+    settings : dict of str to list
+        The values to try for each key, which is written as for `Case.with_values`. They may make up to
+        100,000 cases.
+    out : str or path, optional
+        A folder in which each case is stored as it ends, and `summary.csv` at the end. The same call then
+        resumes a run that was stopped. A folder that was made from other inputs is refused.
+    workers : int, optional
+        The number of local processes. Left out, there is one for each core, and 0 solves in this process.
+    scheduler : str, optional
+        The address of a Dask scheduler, in place of `workers`.
+    gap : float, default 1e-4
+        The relative gap at which each search may stop.
+    time_limit : float, optional
+        In seconds, for each solve.
+    solver : str, default "HIGHS"
+        Any that cvxpy has installed.
+    memory : dict, optional
+        A dictionary in which sweeps keep their results for each other, and from which a solve may start where
+        the last one ended. It needs `workers=0` and no `out`.
+
+    Returns
+    -------
+    Sweep
+
+    Examples
+    --------
+    A wind farm bids less when a shortage is more expensive.
+
+    >>> import flexbook
+    >>> case = flexbook.example("vpp-bidding", "newsvendor")
+    >>> done = flexbook.sweep(case, {"market.shortage_price": [55, 65]}, workers=0)
+    >>> done.table["day_ahead_mwh"].round(2).tolist()
+    [30.0, 20.0]
     """
     require_case(case, "sweep")
     if memory is not None and (workers != 0 or out is not None):
@@ -182,7 +241,7 @@ def _checked_digest(
     except InputError:
         if first is None or not lists:
             raise
-        validated(case.with_values(by_name[first]))  # the settings may be what mends it
+        validated(case.with_values(by_name[first]))  # the settings may be what makes it valid
     return digest(digests)
 
 

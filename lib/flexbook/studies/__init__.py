@@ -45,17 +45,81 @@ def parse_case_file(file: Path) -> Case:
 
 
 def load_case(file: str | PathLike[str]) -> Case:
-    """Read a YAML case file and check it whole, its network included."""
+    """Read a YAML case file and check all of it, its network included.
+
+    Parameters
+    ----------
+    file : str or path
+        Relative paths in the case start from this file's folder.
+
+    Returns
+    -------
+    Case
+        Of the study that the file names.
+
+    Raises
+    ------
+    InputError
+        If the case cannot be used. The message names the file and, where they are known, the line and the
+        key.
+    """
     return validated(parse_case_file(Path(file)))
 
 
 def make_case(data: Mapping[str, Any]) -> Case:
-    """A checked case from data in the layout of a case file. Series may also be arrays."""
+    """Make a case from data in the layout of a case file, and check all of it, its network included.
+
+    Parameters
+    ----------
+    data : dict
+        It needs `study`, `steps` and that study's sections. A series may also be an array or a pandas Series.
+        Relative paths start from the working folder.
+
+    Returns
+    -------
+    Case
+        Of the study that the data name.
+
+    Raises
+    ------
+    InputError
+        If the case cannot be used. The message names the key.
+
+    Examples
+    --------
+    >>> import flexbook
+    >>> market = {"day_ahead_price": [20, 80], "imbalance_spread": 0.2}
+    >>> wind = {"name": "wind", "mw": [3, 1]}
+    >>> case = flexbook.make_case({"study": "portfolio", "steps": 2, "market": market, "renewables": [wind]})
+    >>> case.renewables[0].mw
+    (3.0, 1.0)
+    """
     return validated(parse_case(data, Origin()))
 
 
 def example(study: str, name: str = "paper-size") -> Case:
-    """One of the cases that ship with flexbook."""
+    """Load one of the cases that ship with flexbook.
+
+    Parameters
+    ----------
+    study : str
+        One of "economic-bidding", "vpp-bidding", "robust-bidding", "dynamic-pricing", "dlmp-scheduling" and
+        "portfolio".
+    name : str, default "paper-size"
+        The name of a file in `data/cases/STUDY`, without its ending. The study "portfolio" has no paper, and
+        so needs a name, such as "cars-and-houses". The error for an unknown name suggests others.
+
+    Returns
+    -------
+    Case
+
+    Examples
+    --------
+    >>> import flexbook
+    >>> case = flexbook.example("economic-bidding", "one-bus")
+    >>> case.steps, [load.name for load in case.loads]
+    (4, ['homes', 'shop'])
+    """
     study_module(study)
     folder = DATA / "cases" / study
     if not (file := folder / f"{name}.yaml").is_file():
@@ -67,7 +131,40 @@ def example(study: str, name: str = "paper-size") -> Case:
 def solve(
     case: Case, *, gap: float = DEFAULT_GAP, time_limit: float | None = None, solver: str = DEFAULT_SOLVER
 ) -> Result:
-    """Solve a case to a relative `gap`, within `time_limit` seconds, and check the answer."""
+    """Solve a case by its study's method, and check the answer.
+
+    Parameters
+    ----------
+    case : Case
+        From `load_case`, `make_case` or `example`. A `Model` has a `solve` method of its own.
+    gap : float, default 1e-4
+        The relative gap at which a search may stop.
+    time_limit : float, optional
+        In seconds.
+    solver : str, default "HIGHS"
+        Any that cvxpy has installed.
+
+    Returns
+    -------
+    Result
+        Also when there is no answer; its `reason` then says why.
+
+    Raises
+    ------
+    InputError
+        If the case or an option cannot be used.
+
+    Examples
+    --------
+    A wind farm bids the 0.4 quantile of its output.
+
+    >>> import flexbook
+    >>> result = flexbook.solve(flexbook.example("vpp-bidding", "newsvendor"))
+    >>> result.status, result.ok
+    ('optimal', True)
+    >>> result.series["day_ahead_mw"].round(2).tolist()
+    [20.0]
+    """
     require_case(case, "solve")
     study_module(case.study)  # its import is not counted against the time limit
     options = SolveOptions.starting_now(solver, gap, time_limit)

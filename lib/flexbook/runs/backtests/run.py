@@ -31,20 +31,46 @@ NO_HISTORY = "no_history"
 
 @dataclass(frozen=True, eq=False)
 class BacktestResult:
-    """What `backtest` returns. `table` and `steps` are those of summary.csv and steps.csv."""
+    """What `backtest` returns. Its `table`, `steps` and `totals` are also the CSV files of a run with `out`.
 
-    table: pd.DataFrame = field(repr=False)  # a row for each day and strategy
-    steps: pd.DataFrame = field(repr=False)  # the bids and prices behind those, by step
-    resumed: int  # the days that an earlier run had stored
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each day and strategy, as in `summary.csv`, with `date`, `strategy`, `status`, `gap`,
+        `steps`, `profit`, the study's other numbers and `reason`. A cost is a negative profit.
+    steps : pandas.DataFrame
+        The bids and prices behind those, with a row for each day, strategy and step, as in `steps.csv`.
+    resumed : int
+        The number of days that an earlier run had stored.
+    """
+
+    table: pd.DataFrame = field(repr=False)
+    steps: pd.DataFrame = field(repr=False)
+    resumed: int
 
     def by_day(self, column: str = "profit") -> pd.DataFrame:
-        """Days by strategies, for the days on which every strategy has a result."""
+        """Compare the strategies day by day, on the days on which every strategy has a result.
+
+        Parameters
+        ----------
+        column : str, default "profit"
+            A numeric column of `table`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each of those dates, and a column for each strategy.
+        """
         found = self.table.pivot(index="date", columns="strategy", values=column)
         return found[self.table["strategy"].unique()].dropna().astype(float)
 
     @cached_property
     def totals(self) -> pd.DataFrame:
-        """By strategy, sums over those days, and the days on which it alone or with others had no result."""
+        """The sums over the days on which every strategy has a result, with a row for each strategy.
+
+        The column `days` counts those days, and `days_without_result` counts the days on which that strategy
+        had no result.
+        """
         columns = self.table.columns[self.table.columns.get_loc("profit") : -1]
         sums = pd.DataFrame(
             {"days": len(self.by_day()), **{name: self.by_day(name).sum() for name in columns}}
@@ -75,7 +101,38 @@ def backtest(
     time_limit: float | None = None,
     solver: str = DEFAULT_SOLVER,
 ) -> BacktestResult:
-    """Play `every`-th day from `start` to `end`, both included. The other arguments are as for `sweep`."""
+    """Run a case on every day of a period, beside some baselines.
+
+    A bidding study decides from what was known at gate closure, and is settled on what happened. A pricing
+    study knows the day's prices. The days are independent of each other.
+
+    Parameters
+    ----------
+    case : Case
+        It describes one day of 24 hours, and its `backtest` section names the series that change from day to
+        day. Each study has an example named "backtest".
+    start, end : datetime.date or str
+        The first and the last day, both included. As text they are written YYYY-MM-DD.
+    every : int, default 1
+        The number of days from one that is played to the next, beginning with `start`.
+    out : str or path, optional
+        A folder in which each day is stored as it ends, and the tables at the end. The same call then resumes
+        a run that was stopped.
+    workers : int, optional
+        The number of local processes. Left out, there is one for each core, and 0 solves in this process.
+    scheduler : str, optional
+        The address of a Dask scheduler, in place of `workers`.
+    gap : float, default 1e-4
+        The relative gap at which each search may stop.
+    time_limit : float, optional
+        In seconds, for each solve.
+    solver : str, default "HIGHS"
+        Any that cvxpy has installed.
+
+    Returns
+    -------
+    BacktestResult
+    """
     require_case(case, "backtest")
     first, last = checked_date(start, "from"), checked_date(end, "to")
     if last < first:

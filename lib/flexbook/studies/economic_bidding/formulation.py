@@ -121,7 +121,29 @@ def build_model(case: EconomicBiddingCase) -> Model:
 
 
 def gather_portfolio(case: EconomicBiddingCase) -> Portfolio:
-    """Read the case's network and place every customer, cut and battery on it."""
+    """Read a case's network, and place every customer, cut and battery on it.
+
+    Parameters
+    ----------
+    case : Case
+        Of the study `economic-bidding`.
+
+    Returns
+    -------
+    Portfolio
+        The retailer's customers and resources, with these attributes:
+
+        - `case` is the case, and `grid` is its `Grid`, or None without a network.
+        - `customers` lists the source's own loads, if there is a `load_scale`, and then the case's `loads`.
+          Each has a `name`, a `site`, and its rated demand `mva`, in MW + j Mvar, of shape (steps,).
+        - `cuts` and `batteries` list what the retailer may call on. Each has a `name`, a `site`, an
+          `incentive` per MWh delivered, its `terms` (a `Curtailment` or a `Storage`) and its `customer`,
+          which is None for a battery that stands alone.
+        - `resources` lists the cuts and then the batteries.
+        - `rated_mva` is the customers' demand, in MW + j Mvar, of shape (customers, steps).
+        - `rated_mw` is their total demand without demand response, in MW, of shape (steps,).
+        - `cuttable_mw` is the demand of the customer behind each cut, in MW, of shape (cuts, steps).
+    """
     grid = None if case.network is None else build_grid(case.network, case.folder)
     portfolio = Portfolio(case, grid, customers=[], cuts=[], batteries=[])
     _add_source_customers(portfolio)

@@ -118,6 +118,31 @@ class Utility:
 
 
 def gather_utility(case: RobustBiddingCase) -> Utility:
-    """Read the case's network and place every load and renewable on it."""
+    """Read a case's network, and place every load and renewable on it.
+
+    Parameters
+    ----------
+    case : Case
+        Of the study `robust-bidding`.
+
+    Returns
+    -------
+    Utility
+        The case's numbers as arrays, with these attributes:
+
+        - `case` is the case, and `grid` is its `Grid`, or None without a network.
+        - `forecast_mw` and `deviation_mw` are the renewables' forecasts and largest shortfalls, in MW, of
+          shape (renewables, steps).
+        - `load_mw` is the total inflexible load, in MW, of shape (scenarios, steps).
+        - `day_ahead_price`, of shape (steps,), and `real_time_price`, of shape (scenarios, steps), are per
+          MWh.
+        - `shortfalls` is the paper's uncertainty set (11), a `BudgetSet` of shape (renewables, steps). With
+          no renewable it has one row, which does nothing. `risk` is the same budget as a `flexbook.Robust`.
+        - `placement` is the MW + j Mvar at each node for 1 MW drawn by each device, as a sparse array of
+          shape (nodes, devices). The devices are the deferrable loads and then the renewables. It needs a
+          network.
+        - `nodal_load` is the inflexible demand, in MW + j Mvar, of shape (scenarios, nodes, steps). It needs
+          a network.
+    """
     grid = None if case.network is None else build_grid(case.network, case.folder)
     return Utility(case, grid, _model(case, grid).layout)

@@ -13,10 +13,27 @@ MOST_DRAWN_VALUES = 200_000_000
 
 
 def with_listed_scenarios(case: VppBiddingCase) -> VppBiddingCase:
-    """The case with its generated tree written out; a case that lists its scenarios is returned as it is.
+    """Generate a case's scenario tree, and write it out as listed scenarios.
 
-    Paths are selected on standard errors weighted by the forecasts. So a sweep over the errors' sizes
+    Day-ahead prices are drawn first, and then outputs and demands under each price that is kept. Paths are
+    selected on standard errors weighted by the forecasts. A sweep over the sizes of the errors therefore
     rescales one tree, and a fan has the scenarios of the tree with the same seed.
+
+    Parameters
+    ----------
+    case : Case
+        Of the study `vpp-bidding`. Unless its `scenarios` section has `errors`, it is returned as it is.
+
+    Returns
+    -------
+    Case
+        A case of the same study, in which these attributes describe the tree:
+
+        - `scenarios.probabilities` has one value for each of the `keep[0] * keep[1]` scenarios.
+        - `scenarios.nodes` labels each scenario with its price node, counted from 1. It is None for a fan.
+        - Each series with an error above zero has the shape (scenarios, steps), and its expected value is its
+          forecast. These may be `market.day_ahead_price`, the `mw` of the renewables, customers and loads,
+          and `network.load_scale`.
     """
     if (spec := case.scenarios) is None or spec.errors is None:
         return case
