@@ -43,9 +43,12 @@ parts:
             title: Dynamic pricing keys
           - file: docs/dlmp-scheduling
             title: DLMP scheduling keys
+          - file: docs/portfolio
+            title: Portfolio keys
           - file: chapters/case-reference
       - file: docs/sweeps
       - file: docs/backtests
+      - file: docs/modelling
       - file: docs/python
         sections:
           - file: chapters/api

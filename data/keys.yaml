@@ -40,7 +40,7 @@ Backtest:
   gate_closure: The time on the day before, after which nothing is known.
   history_days: The past days from which bands, scenarios and shortfalls are made.
   coverage: The share of those days that a price band or a shortfall covers.
-  price_nodes: The day-ahead prices in a virtual power plant's tree.
+  price_nodes: The day-ahead prices in the tree of a virtual power plant or a portfolio.
   day_ahead_price: The price that bids clear at.
   real_time_price: Settles imbalances both ways.
   surplus_price: With shortage_price, in place of real_time_price.

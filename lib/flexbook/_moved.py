@@ -17,13 +17,19 @@ _ROBUST = (
     "recourse",
     "response",
 )
-_PRICING = "studies.dynamic_pricing"
+_IN_STUDIES = {
+    "economic_bidding": {"portfolio": "formulation", "clearing": "settlement"},
+    "vpp_bidding": {"plant": "formulation", "plan": "schedule"},
+    "robust_bidding": {"utility": "formulation", "dispatch": "schedule"},
+    "dynamic_pricing": {"retailer": "formulation", "day": "schedule", "branching": "branch_and_bound"},
+    "dlmp_scheduling": {"system": "formulation", "day": "schedule"},
+}
 MOVED = {
     "backtests": "runs.backtests",
     "block": "component.block",
     "case_schema": "studies.json_schema",
     "html_table": "io.html_table",
-    "market_day": "studies.market_day",
+    "market_day": "markets.market_day",
     "progress": "solver.progress",
     "readers": "io.readers",
     "saved": "runs.saved",
@@ -31,13 +37,19 @@ MOVED = {
     "sweeps": "runs.sweeps",
     "text": "io.text",
     "writing": "io.writing",
-    f"{_PRICING}.branching": f"{_PRICING}.branch_and_bound",
+    "studies.dlmp_scheduling.polyhedron": "reformulations.bilevel.polyhedron",
+    "solver.matrix": "solver.live",
     "network.distflow": "network.lindistflow",
     "reformulations.follower": "reformulations.bilevel.follower",
     "reformulations.linear_form": "solver.linear_form",
     "reformulations.relax_first": "solver.branch_and_bound",
     "reformulations.relaxation": "solver.relaxation",
     **{f"reformulations.{name}": f"reformulations.robust.{name}" for name in _ROBUST},
+    **{
+        f"studies.{study}.{old}": f"studies.{study}.{new}"
+        for study, files in _IN_STUDIES.items()
+        for old, new in files.items()
+    },
 }
 
 
@@ -45,7 +57,7 @@ def new_name(name: str) -> str | None:
     """Where a module, or a module of a package, is now. None if it never moved."""
     for old, new in MOVED.items():
         if f"{name}.".startswith(f"flexbook.{old}."):
-            return name.replace(old, new, 1)
+            return f"flexbook.{new}" + name.removeprefix(f"flexbook.{old}")
     return None
 
 

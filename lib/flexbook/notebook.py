@@ -132,7 +132,7 @@ def show_table(table: pd.DataFrame, caption: str = "", digits: int | Mapping[str
             return str(value)
         decimals = digits if isinstance(digits, int) else digits.get(column, 2)
         if math.isinf(value):
-            return "∞"
+            return "∞" if value > 0 else "−∞"
         return "–" if pd.isna(value) else f"{round(value, decimals) + 0:,.{decimals}f}".replace("-", "−")
 
     if table.index.name or not isinstance(table.index, pd.RangeIndex):

@@ -19,6 +19,7 @@ def test_notebook_has_parameters_and_no_outputs(file):
     "page",
     [
         "README.md",
+        "docs/modelling.md",
         "docs/python.md",
         "docs/sweeps.md",
         "docs/vpp-bidding.md",
@@ -31,4 +32,4 @@ def test_python_examples_run(page):
     examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), flags=re.S)
     assert examples
     for example in examples:
-        exec(example, {})
+        exec(example, {"__name__": "example"})

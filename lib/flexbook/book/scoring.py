@@ -26,7 +26,7 @@ def score(rows: list[Row], unscored: set[str], root: Path, *, update: bool) -> N
     (root / "_build").mkdir(exist_ok=True)
     write_rows(rows, root / "_build" / "scorecard.csv")
     file = root / BASELINE
-    rebuilding = update and not unscored  # this also mends a baseline that cannot be read
+    rebuilding = update and not unscored  # this also repairs a baseline that cannot be read
     baseline = read_rows(file) if file.exists() and not rebuilding else []
     if not update:
         _refuse_drift([row for row in baseline if row.study not in unscored], rows)

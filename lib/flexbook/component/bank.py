@@ -11,11 +11,11 @@ from flexbook.component.audit import Audit
 from flexbook.component.block import Block
 from flexbook.component.horizon import Horizon
 
-Member = TypeVar("Member")
-Values = Mapping[str, np.ndarray]
+SpecType = TypeVar("SpecType")
+VariableValues = Mapping[str, np.ndarray]
 
 
-class Bank(Generic[Member]):
+class Bank(Generic[SpecType]):
     """Keeps the contract of `Component`, with a row for each member in each scenario, member by member."""
 
     kind: str  # the name of its table
@@ -26,21 +26,22 @@ class Bank(Generic[Member]):
     consumer: ClassVar[bool] = False  # a retail market bills it unless told otherwise
     # How a reason names each constraint. An empty word marks a law of physics, which nobody can relax.
     words: Mapping[str, str] = {}
+    last_resort: Sequence[str] = ()  # constraints that a conflict names only if it must
     first_stage: Sequence[str] = ()  # the variables that are the same in every scenario
     by_node: Sequence[str] = ()  # and those that are the same within each node
     uncertain: Sequence[str] = ()  # and those that an adversary sets
 
-    def __init__(self, specs: Sequence[Member], horizon: Horizon) -> None:
+    def __init__(self, specs: Sequence[SpecType], horizon: Horizon) -> None:
         self.specs, self.horizon, self.hours = list(specs), horizon, horizon.step_hours
 
     @classmethod
-    def validate(cls, spec: Member, horizon: Horizon) -> None:
+    def validate(cls, spec: SpecType, horizon: Horizon) -> None:
         """Refuse a spec that does not suit the horizon. Its series are known to have the right lengths."""
 
     def build(self) -> Block:
         raise NotImplementedError
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         raise NotImplementedError
 
     def observe(self, block: Block) -> dict[str, np.ndarray]:
@@ -77,7 +78,7 @@ class Bank(Generic[Member]):
         return len(self.specs) * self.horizon.scenarios, self.horizon.steps
 
     @property
-    def by_row(self) -> list[Member]:
+    def by_row(self) -> list[SpecType]:
         return [spec for spec in self.specs for _ in range(self.horizon.scenarios)]
 
     def series(self, field: str, absent: float = 0.0) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Components that readers write."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -10,14 +10,14 @@ import numpy as np
 from pydantic import ConfigDict
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Bank, Values, value_of
+from flexbook.component.bank import Bank, VariableValues, value_of
 from flexbook.component.block import Block
 from flexbook.component.horizon import Horizon
 from flexbook.errors import InputError
 from flexbook.schema.spec import Spec
 from flexbook.schema.values import Name
 
-_OWN = "block."  # marks the values that stand in for an audit
+STAND_IN = "block."  # marks the values that stand in for an audit
 
 
 class Component(Spec):
@@ -101,11 +101,14 @@ class Custom(Bank[Any]):
 
     batched = False
 
-    def __init__(self, specs: Sequence[Any], horizon: Horizon) -> None:
+    def __init__(self, specs: Sequence[Any], horizon: Horizon, taken: Collection[str]) -> None:
+        """Its kind is named after its class, unless that is `taken`."""
         super().__init__(specs, horizon)
         self.component = specs[0]
         self.kind = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", type(self.component).__name__).lower().strip("_")
         self.noun = self.kind.replace("_", " ")
+        if self.kind in taken:
+            self.kind = f"own_{self.kind}"
         stages = getattr(self.component, "first_stage", ())
         self.first_stage = (stages,) if isinstance(stages, str) else tuple(stages)
 
@@ -165,14 +168,16 @@ class Custom(Bank[Any]):
         own = {"injection": value_of(block.injection), "cost": value_of(block.cost)}
         own["mvar"] = np.zeros(self.shape) if block.mvar is None else value_of(block.mvar)
         own |= {f"excess.{name}": np.asarray(rule.violation()) for name, rule in block.constraints.items()}
-        return super().observe(block) | {_OWN + name: value for name, value in own.items()}
+        return super().observe(block) | {STAND_IN + name: value for name, value in own.items()}
 
-    def audit(self, values: Values) -> Audit:
-        reported = {name: value for name, value in values.items() if not name.startswith(_OWN)}
+    def audit(self, values: VariableValues) -> Audit:
+        reported = {name: value for name, value in values.items() if not name.startswith(STAND_IN)}
         audit = self.component.audit(reported, self.horizon) if hasattr(self.component, "audit") else None
         if audit is None:
-            excess = {name: value for name, value in values.items() if name.startswith(f"{_OWN}excess.")}
-            audit = Audit(excess, values[f"{_OWN}injection"], values[f"{_OWN}cost"], values[f"{_OWN}mvar"])
+            excess = {name: value for name, value in values.items() if name.startswith(f"{STAND_IN}excess.")}
+            audit = Audit(
+                excess, values[f"{STAND_IN}injection"], values[f"{STAND_IN}cost"], values[f"{STAND_IN}mvar"]
+            )
         if not isinstance(audit, Audit):
             raise InputError(f"must return a flexbook.Audit, not {type(audit).__name__}", "audit")
         fitting = ((), self.shape[1:], (1, self.shape[1]), self.shape)

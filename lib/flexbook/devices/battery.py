@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import maximum_filter1d
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Bank, Values
+from flexbook.component.bank import Bank, VariableValues
 from flexbook.component.block import Block
 from flexbook.component.horizon import Horizon
 from flexbook.devices.audit import battery_excess, battery_throughput, reachable_energy, stored_energy
@@ -139,6 +139,8 @@ class Batteries(Bank[Battery]):
         "exact discharge limit": "never charging while discharging",
     }
 
+    last_resort = ("shared step",)
+
     def __init__(self, specs: Sequence[Battery], horizon: Horizon, *, exact: bool = True) -> None:
         super().__init__(specs, horizon)
         self.exact = exact
@@ -178,7 +180,7 @@ class Batteries(Bank[Battery]):
     def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
         return -self.series("charge_mw"), self.series("discharge_mw")
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         specs, charge, discharge = self.by_row, values["charge_mw"], values["discharge_mw"]
         energy = stored_energy(specs, charge, discharge, self.hours)
         excess = battery_excess(specs, charge, discharge, self.hours)

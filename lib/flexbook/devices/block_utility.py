@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Bank, Values
+from flexbook.component.bank import Bank, VariableValues
 from flexbook.component.block import Block
 from flexbook.devices.audit import aggregator_excess, aggregator_utility
 from flexbook.schema import Aggregator, per_step
@@ -85,7 +85,7 @@ class Aggregators(Bank[Aggregator]):
         most = block_table(self.specs[0], self.horizon.steps)[0].sum(axis=0)
         return -self.horizon.series(most), np.zeros(self.shape)
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         specs, mw = self.by_row, values["mw"]
         utility = aggregator_utility(specs, mw, self.hours)
         return Audit(aggregator_excess(specs, mw, self.hours), -mw, -utility, columns={"mw": mw})

@@ -7,7 +7,7 @@ import cvxpy as cp
 import numpy as np
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Bank, Values
+from flexbook.component.bank import Bank, VariableValues
 from flexbook.component.block import Block
 from flexbook.devices.audit import curtailment_excess
 from flexbook.schema import CurtailableLoad, Curtailment, per_step
@@ -64,7 +64,7 @@ class CurtailableLoads(Bank[CurtailableLoad]):
     def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
         return -self.series("mw"), -self.series("mw").clip(max=0)
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         cut, load_mw = values["cut_mw"], self.series("mw")
         excess = curtailment_excess([spec.curtail for spec in self.by_row], cut, load_mw, self.hours)
         cost = self.hours * (self.series("incentive") * cut).sum(axis=1)

@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Bank, Values
+from flexbook.component.bank import Bank, VariableValues
 from flexbook.component.block import Block
 from flexbook.component.horizon import Horizon
 from flexbook.devices.audit import deferrable_excess
@@ -76,7 +76,7 @@ class DeferrableLoads(Bank[DeferrableLoad]):
         most = np.minimum(most_mw(self.by_row, self.horizon.steps), self.series("mwh") / self.hours)
         return -most, np.zeros(self.shape)
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         mw = values["mw"]
         return Audit(deferrable_excess(self.by_row, mw, self.hours), -mw, columns={"mw": mw})
 

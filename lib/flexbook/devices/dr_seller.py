@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Bank, Values
+from flexbook.component.bank import Bank, VariableValues
 from flexbook.component.block import Block
 from flexbook.component.horizon import Horizon
 from flexbook.devices.audit import offer_excess, offer_payments
@@ -103,7 +103,7 @@ class DrSeller(Bank[Seller]):
             raise InputError("multiplies the price of a wholesale market, so add one first", "price_ratio")
         return np.zeros(self.shape)
 
-    def bought(self, values: Values) -> dict[str, np.ndarray]:
+    def bought(self, values: VariableValues) -> dict[str, np.ndarray]:
         return {name: values[name] for name in self.offer.contracts if name in values}
 
     def tie_cost(self, block: Block) -> cp.Expression | None:
@@ -127,7 +127,7 @@ class DrProviders(DrSeller[DrProvider]):
         block = dr_provider(self.specs[0], self.pool_price, self.horizon.nodes, self.hours)
         return replace(block, variables=block.variables | {"mw": block.injection})
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         bought = self.bought(values)
         mw = sum(bought.values(), np.zeros(self.shape))
         cost = offer_payments(self.offer, self.pool_price, bought, self.hours)

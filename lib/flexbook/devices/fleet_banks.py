@@ -8,7 +8,7 @@ import cvxpy as cp
 import numpy as np
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Bank, Values
+from flexbook.component.bank import Bank, VariableValues
 from flexbook.component.block import Block
 from flexbook.component.horizon import Horizon
 from flexbook.devices.fleets import EvFleet, Fleet, HvacFleet
@@ -64,7 +64,7 @@ class HvacAggregators(FleetBank[HvacAggregator]):
             "on_ramp down": "on_ramp",
         }
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         fleet, spec, mw = self.fleet, self.fleet.spec, values["mw"]
         law, band, on = fleet.coefficients, spec.temperature, mw / fleet.rated_mw
         indoor, now = np.empty(self.shape), np.full(len(mw), fleet.start)
@@ -101,7 +101,7 @@ class EvAggregators(FleetBank[EvAggregator]):
         names = {"mwh": "energy_mwh"}  # as for a battery
         return replace(block, variables={names.get(key, key): each for key, each in block.variables.items()})
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         fleet, spec, mw = self.fleet, self.fleet.spec, values["mw"]
         gain = self.hours * (spec.charge_efficiency * mw - fleet.driving_mw / spec.discharge_efficiency)
         stored = fleet.start_mwh + np.cumsum(gain, axis=1)

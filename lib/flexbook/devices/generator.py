@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Bank, Values
+from flexbook.component.bank import Bank, VariableValues
 from flexbook.component.block import Block
 from flexbook.component.horizon import in_every_scenario
 from flexbook.devices.audit import generator_costs, generator_excess
@@ -174,7 +174,7 @@ class Generators(Bank[Generator]):
     def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
         return np.zeros(self.shape), self.series("max_mw")
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         mw, on = values["mw"], values["on"].round() + 0.0
         cost = generator_costs(self.by_row, mw, on, self.hours)
         return Audit(generator_excess(self.by_row, mw, on), mw, cost, columns={"mw": mw, "on": on})

@@ -3,7 +3,7 @@
 import cvxpy as cp
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Bank, Values
+from flexbook.component.bank import Bank, VariableValues
 from flexbook.component.block import Block
 from flexbook.schema import Load
 
@@ -16,6 +16,6 @@ class Loads(Bank[Load]):
         mw = self.series("mw")
         return Block({"mw": cp.Constant(mw)}, {}, cp.Constant(-mw), mvar=cp.Constant(-self.series("mvar")))
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         mw, mvar = self.series("mw"), self.series("mvar")
         return Audit({}, -mw, mvar=-mvar, columns={"mw": mw, "mvar": mvar})

@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Bank, Values
+from flexbook.component.bank import Bank, VariableValues
 from flexbook.component.block import Block
 from flexbook.component.horizon import Horizon
 from flexbook.schema import Compensator, Microturbine, Photovoltaic
@@ -43,7 +43,7 @@ class Units(Bank[Unit]):
         }
         return Block({"mw": mw, "mvar": mvar}, constraints, mw, self.paid(self.series("price"), mw), mvar)
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         mw, mvar = values["mw"], values["mvar"]
         over_mw, over_mvar = np.empty(self.shape), np.empty(self.shape)
         for row, (active, reactive) in enumerate(zip(mw, mvar, strict=True)):

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Values
+from flexbook.component.bank import VariableValues
 from flexbook.component.block import Block
 from flexbook.component.horizon import Horizon
 from flexbook.devices.audit import offer_excess, offer_payments
@@ -153,7 +153,7 @@ class QuotaCustomers(DrSeller[QuotaCustomer]):
     def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
         return -self.series("mw"), np.zeros(self.shape)
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         spec, bought = self.specs[0], self.bought(values)
         level = spec.quota[values["level"].argmax()]
         wanted, cut = level.share * self.series("mw"), sum(bought.values(), np.zeros(self.shape))

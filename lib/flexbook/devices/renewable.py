@@ -8,7 +8,7 @@ import cvxpy as cp
 import numpy as np
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Bank, Values
+from flexbook.component.bank import Bank, VariableValues
 from flexbook.component.block import Block
 from flexbook.component.horizon import Horizon
 from flexbook.schema import PaidRenewable, Renewable, UncertainRenewable, per_step
@@ -91,7 +91,7 @@ class Renewables(Bank[Renewable]):
     def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
         return np.zeros(self.shape), self.series("mw")
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         mw, available = values["mw"], self.series("mw")
         cost = self.hours * (self.series("price") * available).sum(axis=1)
         columns = {"mw": mw, "curtailed_mw": available - mw}
@@ -116,7 +116,7 @@ class UncertainRenewables(Renewables):
     def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
         return self.series("mw") - self.series("deviation_mw"), self.series("mw")
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         shortfall = values["shortfall"]
         mw = self.series("mw") - shortfall * self.series("deviation_mw")
         excess = {"deviation_mw": np.maximum(shortfall - 1, -shortfall)}

@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Bank, Values
+from flexbook.component.bank import Bank, VariableValues
 from flexbook.component.block import Block
 from flexbook.schema import SheddableLoad
 
@@ -54,7 +54,7 @@ class SheddableLoads(Bank[SheddableLoad]):
     def injection_range(self) -> tuple[np.ndarray, np.ndarray]:
         return -self.series("mw"), -self.series("mw").clip(max=0)
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         shed, load_mw = values["shed_mw"], self.series("mw")
         excess = {"mw": np.maximum(shed - np.maximum(load_mw, 0), -shed)}
         cost = self.hours * (self.series("shedding_cost") * shed).sum(axis=1)

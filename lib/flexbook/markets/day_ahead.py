@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Values
+from flexbook.component.bank import VariableValues
 from flexbook.component.block import Block
 from flexbook.component.horizon import Horizon
 from flexbook.markets.wholesale import Wholesale, fitting_arrays
@@ -92,7 +92,7 @@ class DayAheadMarket(Wholesale[DayAhead]):
                 constraints[key] = (purchase if key == "max_import_mw" else -purchase) <= most
         return Block({"purchase_mw": purchase}, constraints, purchase, self.paid(self.price, purchase))
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         mw = values["purchase_mw"]
         traded = {"max_import_mw": mw, "max_export_mw": -mw, "max_exchange_mw": np.abs(mw)}
         excess = {key: traded[key] - most for key, most in self.given(*traded).items()}

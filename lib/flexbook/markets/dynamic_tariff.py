@@ -7,11 +7,11 @@ import cvxpy as cp
 import numpy as np
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Values
+from flexbook.component.bank import VariableValues
 from flexbook.component.block import Block
 from flexbook.component.horizon import Horizon
 from flexbook.errors import InputError, within
-from flexbook.markets.retail import Customer, Names, Tariff
+from flexbook.markets.retail import Account, Names, Tariff
 from flexbook.reformulations import Follower, ProvenBounds, prove_bounds
 from flexbook.reformulations.bilevel.bounds import largest
 from flexbook.schema.spec import Spec
@@ -83,12 +83,12 @@ class DynamicTariffMarket(Tariff[DynamicTariff]):
         if not spec.customers:
             raise InputError("needs at least one name", "customers")
 
-    def bill(self, customers: Sequence[Customer[Block]]) -> Block:
+    def bill(self, customers: Sequence[Account[Block]]) -> Block:
         if self._block is None:
             self._block = self._build(customers)
         return self._block
 
-    def _build(self, customers: Sequence[Customer[Block]]) -> Block:
+    def _build(self, customers: Sequence[Account[Block]]) -> Block:
         price = cp.Variable(self.horizon.steps)
         limits = {"min_price": price >= self.floor, "max_price": price <= self.cap}
         constraints, bills = dict(limits), []
@@ -104,7 +104,7 @@ class DynamicTariffMarket(Tariff[DynamicTariff]):
         revenue = self.unit * sum(bills) * np.ones(1)
         return Block(variables, constraints, cp.Constant(np.zeros(self.shape)), -revenue)
 
-    def _own_problem(self, customer: Customer[Block]) -> Block:
+    def _own_problem(self, customer: Account[Block]) -> Block:
         if len(customer.members) < len(customer.bank.specs):
             raise InputError(
                 "was built together with other components; add the tariff before you use `model[...]`"
@@ -140,7 +140,7 @@ class DynamicTariffMarket(Tariff[DynamicTariff]):
     def bounds(self, number: int, follower: Follower, limits: dict[str, cp.Constraint]) -> ProvenBounds:
         return prove_bounds(follower, limits)
 
-    def audit_bill(self, values: Values, customers: Sequence[Customer[Audit]]) -> Audit:
+    def audit_bill(self, values: VariableValues, customers: Sequence[Account[Audit]]) -> Audit:
         price = values["price"]
         mw = np.sum([customer.consumption for customer in customers], axis=0)
         excess = {
@@ -152,7 +152,7 @@ class DynamicTariffMarket(Tariff[DynamicTariff]):
             excess, 0.0, -self.hours * (price * mw).sum(), columns=columns, scale=np.abs(price).max()
         )
 
-    def regret(self, values: Values, customers: Sequence[Customer[Audit]]) -> np.ndarray:
+    def regret(self, values: VariableValues, customers: Sequence[Account[Audit]]) -> np.ndarray:
         """What each customer would save by its own linear program at the posted price."""
         price = values["price"][0]
         blocks = [customer.bank.build() for customer in customers]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Bank, Member, Values
+from flexbook.component.bank import Bank, SpecType, VariableValues
 from flexbook.component.block import Block
 from flexbook.markets.wholesale import fitting_arrays
 from flexbook.schema.spec import Spec
@@ -23,7 +23,7 @@ Names = Annotated[
 
 
 @dataclass(frozen=True, eq=False)
-class Customer(Generic[Content]):
+class Account(Generic[Content]):
     """Some members of a bank, with the bank's block or its audit."""
 
     name: str
@@ -37,15 +37,15 @@ class Customer(Generic[Content]):
         return -self.bank.total(self.content.injection, self.members)
 
 
-class Tariff(Bank[Member]):
+class Tariff(Bank[SpecType]):
     """A market that bills other components, and so is built and audited after them."""
 
     batched, on_network = False, False
 
-    def bill(self, customers: Sequence[Customer[Block]]) -> Block:
+    def bill(self, customers: Sequence[Account[Block]]) -> Block:
         raise NotImplementedError
 
-    def audit_bill(self, values: Values, customers: Sequence[Customer[Audit]]) -> Audit:
+    def audit_bill(self, values: VariableValues, customers: Sequence[Account[Audit]]) -> Audit:
         raise NotImplementedError
 
 
@@ -100,12 +100,12 @@ class RetailMarket(Tariff[Retail]):
     kind, noun = "retail", "retail"
     honours = tuple(Retail.model_fields)
 
-    def bill(self, customers: Sequence[Customer[Block]]) -> Block:
+    def bill(self, customers: Sequence[Account[Block]]) -> Block:
         nothing = cp.Constant(np.zeros(self.shape))
         mw = sum((customer.consumption for customer in customers), nothing)
         return Block({"mw": mw}, {}, nothing, -self.paid(self.series("retail_price"), mw))
 
-    def audit_bill(self, values: Values, customers: Sequence[Customer[Audit]]) -> Audit:
+    def audit_bill(self, values: VariableValues, customers: Sequence[Account[Audit]]) -> Audit:
         mw = sum((customer.consumption for customer in customers), np.zeros(self.shape))
         columns = {"retail_price": self.series("retail_price"), "mw": mw}
         return Audit({}, 0.0, -self.specs[0].settle(mw, self.hours), columns=columns)

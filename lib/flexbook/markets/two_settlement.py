@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import model_validator
 
 from flexbook.component.audit import Audit
-from flexbook.component.bank import Values
+from flexbook.component.bank import VariableValues
 from flexbook.component.block import Block
 from flexbook.component.horizon import Horizon, in_every_scenario
 from flexbook.errors import InputError
@@ -81,6 +81,10 @@ class TwoSettlement(BiddingMarket):
     @model_validator(mode="after")
     def _one_imbalance_rule(self) -> Self:
         if self.real_time_price is None:
+            if self.price_budget is not None:
+                raise InputError(
+                    "limits the moves of a `real_time_price`, and this market has none", "price_budget"
+                )
             if np.any(self.price_deviation):
                 raise InputError("moves a `real_time_price`, and this market has none", "price_deviation")
             return super()._one_imbalance_rule()  # type: ignore[operator]
@@ -204,7 +208,7 @@ class TwoSettlementMarket(Wholesale[TwoSettlement]):
             constraints |= {f"import within {key}": -sales <= limit, f"export within {key}": sales <= limit}
         return constraints
 
-    def audit(self, values: Values) -> Audit:
+    def audit(self, values: VariableValues) -> Audit:
         ahead, real_time = values["day_ahead_mw"], values["real_time_mw"]
         sales, over = self.sign * (ahead + real_time), self.sign * real_time
         limited = {"sales_max_mw": sales, "max_exchange_mw": np.abs(sales)}

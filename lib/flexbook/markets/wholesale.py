@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from flexbook.component.bank import Bank, Member
+from flexbook.component.bank import Bank, SpecType
 from flexbook.errors import InputError
 
 
-class Wholesale(Bank[Member]):
+class Wholesale(Bank[SpecType]):
     noun, batched, on_network = "market", False, False
     closing_variable: str  # takes up whatever the balance leaves over
 
     @property
-    def market(self) -> Member:
+    def market(self) -> SpecType:
         return self.specs[0]
 
     @property

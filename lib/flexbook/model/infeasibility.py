@@ -141,6 +141,9 @@ def _earliest_trouble(program: Program, form: LinearForm, options: SolveOptions)
     """The fewest scenarios that conflict, up to the first step at which they do: a short conflict."""
     if not proven_infeasible(form, options):
         return None
+    obscure = [f"{part.owner}: {name}" for part in program.layout.parts for name in part.bank.last_resort]
+    if obscure and proven_infeasible(plainer := form.with_rows(~np.isin(form.names, obscure)), options):
+        form = plainer
     (scenario, step), horizon = program.when(form), program.layout.horizon
 
     def infeasible(scenarios: list[int], last_step: int = horizon.steps) -> bool:

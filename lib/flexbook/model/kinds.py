@@ -48,6 +48,7 @@ BANKS: dict[type, type[Bank]] = {
     markets.Retail: RetailMarket,
     markets.DynamicTariff: DynamicTariffMarket,
 }
+TABLES = {bank.kind for bank in BANKS.values()} | {"series", "scenarios", "components", "nodes", "lines"}
 _INSTEAD = {
     "Storage": "it has no name, so use Battery",
     "Curtailment": "give it to a CurtailableLoad, as `curtail`",

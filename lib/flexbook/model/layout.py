@@ -9,7 +9,7 @@ import cvxpy as cp
 from flexbook.component import Block, Horizon
 from flexbook.errors import within
 from flexbook.markets.dynamic_tariff import DynamicTariffMarket
-from flexbook.markets.retail import Content, Customer, Tariff
+from flexbook.markets.retail import Account, Content, Tariff
 from flexbook.markets.wholesale import Wholesale
 from flexbook.model.parts import Directory, Part
 from flexbook.model.settings import Settings
@@ -55,9 +55,9 @@ class Layout:
         with within(*part.members[0].key):
             return part.bank.bill(self.customers(part, lambda each: each.block))
 
-    def customers(self, tariff: Part, content: Callable[[Part], Content]) -> list[Customer[Content]]:
+    def customers(self, tariff: Part, content: Callable[[Part], Content]) -> list[Account[Content]]:
         return [
-            Customer(part.owner, part.bank, members, content(part))
+            Account(part.owner, part.bank, members, content(part))
             for part, members in self._billed[tariff].items()
         ]
 

@@ -30,7 +30,7 @@ def _flat(values: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Origin:
+class Provenance:
     """Of one constraint. Entries are counted by column, as cvxpy counts them."""
 
     name: str
@@ -53,7 +53,7 @@ class Origin:
 
 
 @dataclass(frozen=True, eq=False)
-class OfPart(Origin):
+class OfPart(Provenance):
     part: Part
     places: Mapping[str, tuple[ArrayLike, ArrayLike]]
 
@@ -88,7 +88,7 @@ class OfPart(Origin):
 
 
 @dataclass(frozen=True, eq=False)
-class OfNetwork(Origin):
+class OfNetwork(Provenance):
     limits: Limits
     rows: ArrayLike
     columns: ArrayLike
@@ -105,7 +105,7 @@ class OfNetwork(Origin):
 
 
 @dataclass(frozen=True, eq=False)
-class OfModel(Origin):
+class OfModel(Provenance):
     """The balance, a held decision, or a constraint of the user's."""
 
     limit: str = ""

@@ -8,12 +8,13 @@ from typing import Any
 
 from flexbook.component import Bank, Block, Horizon
 from flexbook.component.custom import Custom
+from flexbook.devices.battery import Batteries
 from flexbook.devices.dr_seller import DrSeller
 from flexbook.errors import InputError, Key, suggestion, within
 from flexbook.markets.dynamic_tariff import DynamicTariffMarket
 from flexbook.markets.retail import Tariff
 from flexbook.markets.wholesale import Wholesale
-from flexbook.model.kinds import bank_for, require_fit
+from flexbook.model.kinds import TABLES, bank_for, require_fit
 from flexbook.network.connection import Connection
 from flexbook.schema.feeder import Site
 
@@ -67,8 +68,15 @@ class Part:
 class View:
     """One component's arrays as attributes, nearly all of them scenarios by steps.
 
-    `model[name]` gives cvxpy expressions, and `result[name]` gives numbers. Beside the component's own
-    variables there are `injection`, in MW into its bus, and `cost`, with one value a scenario.
+    `model[name]` gives cvxpy expressions, and `result[name]` gives numbers. It has the component's own
+    variables and the two below. A name may also be given in brackets, as in `view["block 1"]`.
+
+    Attributes
+    ----------
+    injection : shape (scenarios, steps)
+        MW into the component's bus.
+    cost : shape (scenarios,)
+        Over the horizon, in the currency of the prices.
     """
 
     def __init__(self, part: Part, position: int, arrays: Mapping[str, Any]) -> None:
@@ -100,7 +108,10 @@ class Parts:
     def __init__(self, horizon: Horizon, connection: Connection, battery_model: str) -> None:
         self.horizon, self.connection = horizon, connection
         self.parts: list[Part] = []
-        self._exact = battery_model == "exact"
+        self._settings: dict[type, dict[str, Any]] = {
+            Batteries: {"exact": battery_model == "exact"},
+            Custom: {"taken": TABLES},
+        }
         self._labels: set[str] = set()
 
     def place(
@@ -124,8 +135,7 @@ class Parts:
             require_fit(spec, bank, self.horizon)
         if site is None and bank.on_network:
             site = self.connection.site(getattr(spec, "bus", None), getattr(spec, "phase", None), key)
-        if getattr(bank, "kind", "") == "batteries":
-            settings = {"exact": self._exact} | settings
+        settings = self._settings.get(bank, {}) | settings
         member = Member(spec, label, key, site)
         self._labels.add(label)
         for part in self.parts:

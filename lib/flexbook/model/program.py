@@ -8,7 +8,7 @@ import numpy as np
 
 from flexbook.model.layout import Layout
 from flexbook.model.network_rows import LIMITS, NetworkRows, network_rows
-from flexbook.model.origins import NONE, OfModel, OfNetwork, OfPart, Origin
+from flexbook.model.origins import NONE, OfModel, OfNetwork, OfPart, Provenance
 from flexbook.model.parts import Part
 from flexbook.model.risk import CVaR
 from flexbook.model.settings import LimitsMode
@@ -28,7 +28,7 @@ class Program:
     ) -> None:
         self.layout, horizon = layout, layout.horizon
         self.constraints: dict[str, cp.Constraint] = {}
-        self.origins: dict[str, Origin] = {}
+        self.origins: dict[str, Provenance] = {}
         self.blocks = {part: layout.block(part) for part in layout.parts}
         for part, block in self.blocks.items():
             later = (
@@ -63,7 +63,7 @@ class Program:
             layout, network_rows(layout, "explicit" if explicit else "screened"), every_lazy_constraint=True
         )
 
-    def _add(self, name: str, rule: cp.Constraint, origin: Origin) -> None:
+    def _add(self, name: str, rule: cp.Constraint, origin: Provenance) -> None:
         free_name, number = name, 1
         while free_name in self.constraints:
             number += 1

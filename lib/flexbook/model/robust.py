@@ -21,7 +21,7 @@ from flexbook.solver import SolveOptions
 
 RANDOM_VERTICES = 3  # a scenario
 IN_SETS, RE_SOLVED = "worst cases lie in their sets", "worst cases re-solved on the full network"
-NO_WORSE = "other shortfalls are feasible and no dearer"
+NO_WORSE = "other shortfalls are feasible and no dearer"  # the name under which it was released
 
 
 def check_worst_cases(solution: Solution, found: RobustSolution, terms: Robust) -> list[Check]:

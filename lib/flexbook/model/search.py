@@ -59,6 +59,9 @@ class Search:
         if best is None:
             return replace(outcome, value=None, bound=None)
         unit = self.layout.money_unit
+        for rule in self.layout.rules.values():  # so that a user's shadow prices are in money
+            for dual in rule.dual_variables:
+                dual.save_value(None if dual.value is None else unit * dual.value)
         status: Status = "optimal" if outcome.status == "optimal" else "time_limit"
         return Outcome(
             status, value * unit, max(bound, value) * unit if bound < math.inf else None, answer=best
@@ -73,6 +76,9 @@ class Search:
     def _answers(self, options: SolveOptions, guess: Guess) -> Iterable[tuple[Outcome, bool]]:
         objective, defining = self.program.objective(self._risk)
         constraints = self.program.constraints | defining
+        for rule in self.layout.rules.values():
+            for dual in rule.dual_variables:
+                dual.save_value(None)
         if cp.Problem(cp.Maximize(objective), list(constraints.values())).is_lp():
             return improving_answers(objective, constraints, self.program.tie_cost, options, guess)
         return [(optimise(cp.Maximize(objective), constraints.values(), options), True)]

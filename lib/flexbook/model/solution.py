@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flexbook.component import Audit
-from flexbook.component.bank import Values
+from flexbook.component.bank import VariableValues
+from flexbook.component.custom import STAND_IN
 from flexbook.errors import within
 from flexbook.markets.retail import Tariff
 from flexbook.model.layout import Layout
@@ -27,7 +28,7 @@ class Solution:
     """Arrays that it gives by kind are members by scenarios by steps."""
 
     layout: Layout
-    values: Mapping[str, Values]  # by the owner of each part
+    values: Mapping[str, VariableValues]  # by the owner of each part
     rule_excess: Mapping[str, tuple[np.ndarray, float]] = field(default_factory=dict)  # each with its scale
 
     @classmethod
@@ -71,7 +72,11 @@ class Solution:
 
     def arrays(self, part: Part) -> dict[str, Any]:
         audit = self.audits[part]
-        own = {name: each for name, each in self.values.get(part.owner, {}).items() if "." not in name}
+        own = {
+            name: each
+            for name, each in self.values.get(part.owner, {}).items()
+            if not name.startswith(STAND_IN)
+        }
         return own | dict(audit.columns) | {"injection": audit.injection, "cost": audit.cost}
 
     def __getitem__(self, name: str) -> View:

@@ -8,8 +8,6 @@ import pandas as pd
 from flexbook.model.solution import Solution
 from flexbook.result import tidy_table
 
-_TAKEN = ("series", "scenarios", "components", "nodes", "lines")  # a reader's class may have any name
-
 
 def by_scenario(
     shape: tuple[int, int], labels: Mapping[str, list[str]], /, **arrays: np.ndarray
@@ -55,7 +53,7 @@ def all_tables(solution: Solution) -> dict[str, pd.DataFrame]:
         table = by_scenario(
             layout.horizon.shape, {"name": [each.spec.name for each in part.members]}, **columns
         )
-        by_kind.setdefault(f"own_{kind}" if kind in _TAKEN else kind, []).append(table)
+        by_kind.setdefault(kind, []).append(table)
     tables = {kind: pd.concat(parts, ignore_index=True) for kind, parts in by_kind.items()}
     overview = {"components": _component_table(solution), "scenarios": scenario_table(solution)}
     return overview | tables | flow_tables(solution)

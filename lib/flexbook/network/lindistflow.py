@@ -85,6 +85,10 @@ class LinDistFlow:
         self.resistance, self.reactance = impedance.real, impedance.imag
         self.source = np.where(tree.parent < 0, grid.feeder.root_voltage**2, 0.0)[:, None]
 
+    def __getstate__(self) -> dict[str, Any]:
+        # Results hold one of these, and SciPy's factors cannot be pickled.
+        return {name: value for name, value in vars(self).items() if name != "_factors"}
+
     @cached_property
     def _factors(self) -> Any:
         identity = sp.eye_array(self.size)

@@ -34,7 +34,7 @@ def _rising(pair: tuple[float, float]) -> tuple[float, float]:
 
 
 Count = Annotated[WholeNumber, Field(ge=1)]
-Seed = Annotated[WholeNumber, Field(ge=0)]
+SeedNumber = Annotated[WholeNumber, Field(ge=0)]
 
 
 class Spread(Spec):
@@ -47,7 +47,7 @@ class Spread(Spec):
 class HousePopulation(Spec):
     """Thermal resistance in °C/kW, capacitance in kWh/°C, and the kW of heat removed by each kW drawn."""
 
-    seed: Seed = 0
+    seed: SeedNumber = 0
     resistance: Spread
     capacitance: Spread
     skewness: Annotated[Number, Field(ge=-0.99, le=0.99)] = 0.0  # a skew-normal law can have no more
@@ -163,7 +163,7 @@ class HvacAggregator(_Fleet):
 class CarPopulation(Spec):
     """`miles`, over the whole horizon, and `soc_start` are drawn evenly from their ranges."""
 
-    seed: Seed = 0
+    seed: SeedNumber = 0
     count: Annotated[Count, Field(le=MOST_DEVICES)]
     chargers: Annotated[Count, Field(le=MOST_DEVICES)]
     battery_kwh: Spread

@@ -11,7 +11,8 @@ import scipy.sparse as sp
 
 
 def compile_problem(problem: cp.Problem, solver: str) -> tuple[Any, Any, Any]:
-    with warnings.catch_warnings():
+    # cvxpy multiplies zero by infinity when it looks for bounds, and then discards the result.
+    with warnings.catch_warnings(), np.errstate(invalid="ignore"):
         # cvxpy says this of any expression that broadcasts, and the answer is the same.
         warnings.filterwarnings("ignore", message=".*don't support CPP backend")
         return problem.get_problem_data(solver, solver_opts={})

@@ -32,6 +32,8 @@ class _Generator(GenerateJsonSchema):
         found["x-kinds"] = [
             kind.__name__ for kind in section.__mro__ if kind.__module__.startswith("flexbook.")
         ]
+        if "description" in found:  # the rest of a docstring is for Python
+            found["description"] = found["description"].partition("\n\n")[0]
         return found
 
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from flexbook.errors import InputError, Key
+from flexbook.markets.market_day import Values, is_power
 from flexbook.runs.backtests.dated import DayValues, Track, Tracks, dated_series
 from flexbook.schema import Case
 from flexbook.schema.backtest import SETTLEMENT_PRICES, Backtest
 from flexbook.schema.scenarios import ScenarioCase
 from flexbook.schema.sources import replaced
 from flexbook.schema.values import StepValues
-from flexbook.studies.market_day import Values, is_power
 
 ONE_DAY = dt.timedelta(days=1)
 

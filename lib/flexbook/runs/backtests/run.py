@@ -16,6 +16,7 @@ import pandas as pd
 
 from flexbook.errors import InputError
 from flexbook.io.series.request import checked_date
+from flexbook.markets.market_day import MarketDay, Played, Values
 from flexbook.result import Result
 from flexbook.runs.backtests.days import Days
 from flexbook.runs.folder import Run
@@ -23,7 +24,6 @@ from flexbook.runs.job import Feeders, Job, Record, digest
 from flexbook.schema.case import Case, Origin
 from flexbook.solver.options import DEFAULT_GAP, DEFAULT_SOLVER, SolveOptions
 from flexbook.studies import parse_case, require_case, solve_with, study_module, validated
-from flexbook.studies.market_day import MarketDay, Played, Values
 
 SUMMARY, TOTALS, STEPS = "summary.csv", "totals.csv", "steps.csv"
 NO_HISTORY = "no_history"

@@ -3,7 +3,7 @@
 from typing import Any
 
 from flexbook.errors import Key
-from flexbook.studies.market_day import METHOD, MarketDay, Played, Solve
+from flexbook.markets.market_day import METHOD, MarketDay, Played, Solve
 
 INFLEXIBLE = "inflexible"
 STRATEGIES = (METHOD, INFLEXIBLE)

@@ -19,9 +19,9 @@ import scipy.sparse as sp
 
 from flexbook.network.market import CEILING, FLOOR
 from flexbook.network.market_step import MarketStep
+from flexbook.reformulations.bilevel.polyhedron import Polyhedron
 from flexbook.solver.live import LiveProgram
 from flexbook.studies.dlmp_scheduling.leader import Leader
-from flexbook.studies.dlmp_scheduling.polyhedron import Polyhedron
 
 MOST_VERTICES, MOST_PROBES = 60, 3000  # beyond these, a binary for each row is the smaller model
 CLEAR = 1e-5  # a least value above this is not rounding

@@ -40,6 +40,7 @@ def _cost_with_trade(day: FleetDay) -> float:
     mw, mvar = market.demand.real + given + trade, cp.Constant(market.demand.imag)
     cost, rules = -cp.sum(cp.multiply(day.clearing.dlmp, trade)), list[cp.Constraint]()
     for units in (part.block for part in layout.of_kind("units")):
+        assert units.mvar is not None
         mw, mvar = mw - market.placement @ units.injection, mvar - market.placement @ units.mvar
         cost += cp.sum(units.cost) / system.case.step_hours
         rules += units.constraints.values()

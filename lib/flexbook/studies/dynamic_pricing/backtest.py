@@ -1,6 +1,6 @@
 """A day of a backtest: the best tariff at the actual prices, beside the flat one."""
 
-from flexbook.studies.market_day import METHOD, MarketDay, Played, Solve
+from flexbook.markets.market_day import METHOD, MarketDay, Played, Solve
 
 FLAT_TARIFF = "flat_tariff"
 STRATEGIES = (METHOD, FLAT_TARIFF)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from flexbook.component.bank import Values
+from flexbook.component.bank import VariableValues
 from flexbook.model.solution import Solution
 from flexbook.model.tables import flow_tables, kind_table
 from flexbook.solver import Outcome, Status
@@ -21,7 +21,7 @@ class Candidate:
     profit: float
     price: np.ndarray
     dr_mw: np.ndarray  # aggregators by steps
-    decisions: Mapping[str, Values]  # the retailer's own, as a solution holds them
+    decisions: Mapping[str, VariableValues]  # the retailer's own, as a solution holds them
 
 
 def ended(

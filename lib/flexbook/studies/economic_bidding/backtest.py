@@ -8,15 +8,7 @@ import numpy as np
 
 from flexbook.errors import FlexbookError
 from flexbook.markets import TwoSettlement
-from flexbook.model.program import Program
-from flexbook.model.solution import Solution
-from flexbook.schema.backtest import Backtest
-from flexbook.solver import optimise
-from flexbook.studies.economic_bidding.case import DAYS, EconomicBiddingCase
-from flexbook.studies.economic_bidding.formulation import Portfolio, gather_portfolio
-from flexbook.studies.economic_bidding.result import EconomicBiddingResult
-from flexbook.studies.economic_bidding.schedule import Schedule
-from flexbook.studies.market_day import (
+from flexbook.markets.market_day import (
     BIDDING_STRATEGIES,
     BROKEN_MW,
     FORESIGHT,
@@ -31,6 +23,14 @@ from flexbook.studies.market_day import (
     Solve,
     Values,
 )
+from flexbook.model.program import Program
+from flexbook.model.solution import Solution
+from flexbook.schema.backtest import Backtest
+from flexbook.solver import optimise
+from flexbook.studies.economic_bidding.case import DAYS, EconomicBiddingCase
+from flexbook.studies.economic_bidding.formulation import Portfolio, gather_portfolio
+from flexbook.studies.economic_bidding.result import EconomicBiddingResult
+from flexbook.studies.economic_bidding.schedule import Schedule
 
 STRATEGIES = BIDDING_STRATEGIES
 SETTLES_AT = (ONE_PRICE, TWO_PRICES)

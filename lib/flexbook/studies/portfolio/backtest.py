@@ -3,14 +3,14 @@
 from typing import Any
 
 from flexbook.errors import FlexbookError, Key
+from flexbook.markets import market_day
 from flexbook.model import ModelResult
+from flexbook.model.backtest import play_bids
 from flexbook.model.search import NETWORK, least_excess
 from flexbook.model.solution import Solution
 from flexbook.solver import SolveOptions
-from flexbook.studies import market_day
 from flexbook.studies.portfolio.case import PortfolioCase
 from flexbook.studies.portfolio.formulation import build_model
-from flexbook.studies.stochastic_bid import play_bids
 
 STRATEGIES = market_day.BIDDING_STRATEGIES
 SETTLES_AT = (market_day.ONE_PRICE, market_day.TWO_PRICES)

@@ -5,11 +5,7 @@ from typing import Any
 import numpy as np
 
 from flexbook.errors import FlexbookError, Key
-from flexbook.model.search import NETWORK, least_excess
-from flexbook.result import Result
-from flexbook.schema.backtest import Backtest
-from flexbook.solver import SolveOptions
-from flexbook.studies.market_day import (
+from flexbook.markets.market_day import (
     BIDDING_STRATEGIES,
     BROKEN_MW,
     FORESIGHT,
@@ -25,6 +21,10 @@ from flexbook.studies.market_day import (
     is_power,
     with_even_deferrable_loads,
 )
+from flexbook.model.search import NETWORK, least_excess
+from flexbook.result import Result
+from flexbook.schema.backtest import Backtest
+from flexbook.solver import SolveOptions
 from flexbook.studies.robust_bidding.case import RobustBiddingCase
 from flexbook.studies.robust_bidding.formulation import gather_utility
 

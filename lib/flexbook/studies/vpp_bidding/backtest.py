@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from flexbook.errors import Key
+from flexbook.markets.market_day import BIDDING_STRATEGIES, ONE_PRICE, TWO_PRICES, MarketDay, Played, Solve
+from flexbook.model.backtest import play_bids
 from flexbook.model.solution import Solution
-from flexbook.studies.market_day import BIDDING_STRATEGIES, ONE_PRICE, TWO_PRICES, MarketDay, Played, Solve
-from flexbook.studies.stochastic_bid import play_bids
 from flexbook.studies.vpp_bidding.case import VppBiddingCase
 from flexbook.studies.vpp_bidding.result import VppBiddingResult
 from flexbook.studies.vpp_bidding.settlement import settle

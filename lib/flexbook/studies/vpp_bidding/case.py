@@ -17,7 +17,7 @@ from flexbook.schema.values import (
 )
 
 MOST_DRAWS = 5_000
-Count = Annotated[WholeNumber, Field(ge=1, le=MOST_DRAWS)]
+Draws = Annotated[WholeNumber, Field(ge=1, le=MOST_DRAWS)]
 Deviation = Annotated[NonNegative, Field(le=2)]  # more would be a percentage
 
 
@@ -37,8 +37,8 @@ class TreeTerms(Spec):
     nodes: tuple[Name, ...] | None = None
 
     seed: Annotated[WholeNumber, Field(ge=0)] = 1
-    draws: tuple[Count, ...] = (100, 100)
-    keep: tuple[Count, ...] = (10, 10)
+    draws: tuple[Draws, ...] = (100, 100)
+    keep: tuple[Draws, ...] = (10, 10)
     fan: bool = False
     errors: Errors | None = None
 

@@ -7,7 +7,7 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from flexbook.component.bank import Values
+from flexbook.component.bank import VariableValues
 from flexbook.model.solution import Solution
 from flexbook.solver.linear_form import LinearForm
 from flexbook.solver.live import LiveProgram
@@ -120,7 +120,7 @@ class Frame:
             return -np.inf
         return float(self.hours * floor.clip(max=0) @ most_mw - costliest.value - form.constant) - 1
 
-    def decisions(self, x: np.ndarray) -> Mapping[str, Values]:
+    def decisions(self, x: np.ndarray) -> Mapping[str, VariableValues]:
         self.form.write(x)
         return Solution.read(self._own.program).values
 

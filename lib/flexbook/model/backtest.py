@@ -7,10 +7,7 @@ import numpy as np
 
 from flexbook.errors import Key
 from flexbook.markets import TwoSettlement
-from flexbook.model.solution import Solution
-from flexbook.scenarios import fast_forward
-from flexbook.schema.backtest import Backtest
-from flexbook.studies.market_day import (
+from flexbook.markets.market_day import (
     BROKEN_MW,
     FORESIGHT,
     METHOD,
@@ -23,6 +20,9 @@ from flexbook.studies.market_day import (
     Values,
     is_power,
 )
+from flexbook.model.solution import Solution
+from flexbook.scenarios import fast_forward
+from flexbook.schema.backtest import Backtest
 
 
 def play_bids(

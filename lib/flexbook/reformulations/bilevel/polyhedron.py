@@ -7,7 +7,7 @@ from flexbook.solver.live import LiveProgram
 
 
 class Polyhedron:
-    """A set of points whose first coordinates are not negative, and belong one to each row of the market."""
+    """A set of points whose first coordinates are not negative, and belong one to each row of a follower."""
 
     def __init__(self, program: LiveProgram, matrix: np.ndarray) -> None:
         zero = np.zeros(matrix.shape[1])
