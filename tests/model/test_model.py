@@ -77,6 +77,24 @@ def test_cvar_lowers_the_newsvendors_bid():
     assert cautious.summary == pytest.approx({"objective": 800, "profit": 1100, "cvar": 500})
 
 
+def test_a_bid_that_costs_nothing_to_miss_is_the_one_that_is_met():
+    model = flexbook.Model(2)
+    model.add(Renewable(name="wind", mw=[7, 9]))
+    limits = {"day_ahead_min_mw": -5, "day_ahead_max_mw": 40}
+    model.add(TwoSettlement(day_ahead_price=50, surplus_price=[50, 40], shortage_price=[60, 50], **limits))
+    assert model.solve()["market"].day_ahead_mw.tolist() == [[7, 9]]
+
+
+def test_under_cvar_alone_a_good_scenario_still_earns_what_it_can():
+    model = flexbook.Model(1, [0.5, 0.5])
+    model.add(
+        Renewable(name="wind", mw=[[10], [20]]), TwoSettlement(day_ahead_price=50, imbalance_spread=0.2)
+    )
+    assert model.solve(flexbook.CVaR(level=0.5)).summary == pytest.approx(
+        {"objective": 500, "profit": 700, "cvar": 500}
+    )
+
+
 @pytest.mark.parametrize("factor", [1e-3, 1e4])
 def test_the_profit_scales_with_the_currency(factor):
     model = flexbook.Model(1, [0.5, 0.5])

@@ -26,6 +26,8 @@ from flexbook.schema.values import (
     require_at_most,
 )
 
+IMBALANCE_WEIGHT = 1e-3  # among ties, so that avoiding an imbalance is no reason to charge or to buy DR
+
 
 class TwoSettlement(BiddingMarket):
     """One day-ahead bid for all scenarios, with each scenario's imbalance settled in real time.
@@ -207,6 +209,12 @@ class TwoSettlementMarket(Wholesale[TwoSettlement]):
         for key, limit in self.given("max_exchange_mw").items():
             constraints |= {f"import within {key}": -sales <= limit, f"export within {key}": sales <= limit}
         return constraints
+
+    def tie_cost(self, block: Block) -> cp.Expression | None:
+        """Where an imbalance costs nothing, any bid earns the same. Take the one that is most nearly met."""
+        if self.market.real_time_price is not None:
+            return None
+        return IMBALANCE_WEIGHT * (block.variables["surplus_mw"] + block.variables["shortage_mw"])
 
     def audit(self, values: VariableValues) -> Audit:
         ahead, real_time = values["day_ahead_mw"], values["real_time_mw"]

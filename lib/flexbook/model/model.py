@@ -168,7 +168,8 @@ class Model:
     ) -> ModelResult:
         """Maximise the profit, and check the answer.
 
-        Of equally good schedules, the one with the least charging and demand response is reported.
+        Of equally good schedules, the one with the least charging and demand response is reported, and
+        then the one with the least imbalance under two-price settlement.
 
         Parameters
         ----------

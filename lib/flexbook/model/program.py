@@ -16,6 +16,7 @@ from flexbook.reformulations import cvar
 from flexbook.solver.linear_form import LinearForm
 
 BALANCE, NETWORK_LIMITS = "model: balance", f"network: {LIMITS}"
+PROFIT_WEIGHT = 100.0  # among ties: a typical MWh then counts for thousands of MW of charging
 Held = Mapping[str, Mapping[str, Any]]
 """By a component's label and a variable's name, the value to hold it at in every scenario."""
 
@@ -118,10 +119,11 @@ class Program:
         weighted = (1 - risk.weight) * probabilities @ profits + risk.weight * tail
         return weighted, {f"CVaR {name}": rule for name, rule in rules.items()}
 
-    @property
-    def tie_cost(self) -> cp.Expression:
-        """The expected MW of charging and of demand response."""
+    def tie_cost(self, risk: CVaR | None) -> cp.Expression:
+        """The expected MW of charging and of demand response, and a little of the imbalance."""
         total, probabilities = cp.Constant(0), self.layout.horizon.probabilities
+        if risk is not None and risk.weight == 1:  # CVaR alone is blind to what the good scenarios earn
+            total += PROFIT_WEIGHT * probabilities @ self.costs / self.layout.money_unit
         for part, block in self.blocks.items():
             if (mw := part.bank.tie_cost(block)) is not None:
                 total += cp.sum(np.tile(probabilities, len(part.members)) @ mw)

@@ -80,7 +80,9 @@ class Search:
             for dual in rule.dual_variables:
                 dual.save_value(None)
         if cp.Problem(cp.Maximize(objective), list(constraints.values())).is_lp():
-            return improving_answers(objective, constraints, self.program.tie_cost, options, guess)
+            return improving_answers(
+                objective, constraints, self.program.tie_cost(self._risk), options, guess
+            )
         return [(optimise(cp.Maximize(objective), constraints.values(), options), True)]
 
     def _add_broken(self) -> bool:
