@@ -94,12 +94,55 @@ def test_each_customer_follows_alone_and_the_rest_are_the_retailers():
     assert result["tariff"].price[0] == pytest.approx([70, 70])
 
 
+def test_a_fixed_load_pays_the_same_price():
+    """The mean price is capped, so all of it goes where the town draws most. The pump then moves away."""
+    model = flexbook.Model(2)
+    model.add(Load(name="town", mw=[1, 3]), DeferrableLoad(name="pump", mwh=1), DayAhead(day_ahead_price=0))
+    model.add(DynamicTariff(customers=["town", "pump"], min_price=10, max_price=90))
+    model.constrain("mean", cp.mean(model["tariff"].price) <= 50)
+    result = model.solve()
+    assert result.ok and result.summary["profit"] == pytest.approx(10 + 3 * 90 + 10)
+
+
+def test_a_conflict_names_the_customer():
+    def reason(pump, **limit):
+        model = flexbook.Model(2)
+        model.add(pump, DayAhead(day_ahead_price=0, **limit))
+        model.add(DynamicTariff(customers=["pump"], min_price=[0, 20], max_price=[10, 30]))
+        return model.solve().reason
+
+    assert reason(DeferrableLoad(name="pump", mwh=3, max_mw=1)).startswith("pump needs 3 MWh")
+    assert reason(DeferrableLoad(name="pump", mwh=1), max_import_mw=0.6).count("best response of pump") == 1
+
+
+def test_a_leaders_variable_in_a_model_must_be_declared():
+    model, size = flexbook.Model(2, battery_model="relaxed"), cp.Variable(name="size")
+    model.add(Battery(name="b", **STORE), DayAhead(day_ahead_price=[20, 80]))
+    model.constrain("size", model["b"].energy_mwh <= size)
+    with pytest.raises(InputError, match="leader: must list size"):
+        model.as_follower()
+    follower, limits = model.as_follower(leader=size), [size >= 0.1, size <= 2]
+    bounds = prove_bounds(follower, limits)
+    kkt = follower.optimality(slack_max=bounds.slack_max, dual_max=bounds.dual_max)
+    objective = cp.Maximize(size - 10 * model["b"].discharge_mw[0, 1])
+    assert optimise(objective, [*limits, *kkt.values()]).value == pytest.approx(-0.9)
+
+
+RATION = cp.Variable(name="ration")
+
+
+class Rationed(flexbook.Component):
+    def build(self, horizon):
+        mw = cp.Variable(horizon.shape, nonneg=True)
+        return flexbook.Block({"mw": mw}, {"ration": mw <= RATION}, -mw)
+
+
 @pytest.mark.parametrize(
     ("customer", "settings", "message"),
     [
         (Battery(name="x", **STORE), {}, "tariff.x: is not linear, .* battery_model='relaxed'"),
         (Generator(name="x", max_mw=1, price=5), {}, "tariff.x: a follower must be a linear program"),
-        (Load(name="x", mw=1), {}, "tariff.x: has no variable"),
+        (Rationed(name="x"), {}, "tariff.x: uses ration, a variable that its `build` did not make"),
         (DeferrableLoad(name="x", mwh=1), {"probabilities": [0.5, 0.5]}, "needs a model with one scenario"),
     ],
 )

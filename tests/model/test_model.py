@@ -1,5 +1,6 @@
 import cvxpy as cp
 import numpy as np
+import pandas as pd
 import pytest
 
 import flexbook
@@ -113,6 +114,24 @@ def test_a_constraint_has_its_shadow_price_in_money():
     assert model.solve().ok and reserve.dual_value == pytest.approx(8000)
 
 
+def test_a_constraint_on_another_models_variable_is_pointed_out():
+    model, other = arbitrage(), arbitrage()
+    model.constrain("reserve", other["store"].energy_mwh >= 1)
+    assert model.solve().warnings == (
+        "the constraint 'reserve' has none of this model's variables, so it binds nothing",
+    )
+
+
+@pytest.mark.parametrize(
+    ("limit", "message"), [(np.array([[1, np.nan]]), "has NaN"), (cp.Parameter(), "no value")]
+)
+def test_a_constraint_without_its_numbers_is_named(limit, message):
+    model = arbitrage()
+    model.constrain("cap", model["store"].charge_mw <= limit)
+    with pytest.raises(InputError, match=f"cap: .*{message}"):
+        model.solve()
+
+
 def test_as_a_block_it_is_the_whole_problem():
     model = flexbook.Model(1)
     model.add(Battery(name="full", charge_efficiency=0.5, **STORE | {"soc_start": 1}))
@@ -199,6 +218,8 @@ class TestInfeasible:
         (lambda: arbitrage()["store"].energy_mw, "store: has no 'energy_mw'; did you mean 'energy_mwh'"),
         (lambda: arbitrage().constrain("x", [cp.Variable() >= 0]), "x: must be one cvxpy constraint"),
         (lambda: arbitrage().constrain("x", cp.abs(cp.Variable()) >= 1), "x: is not convex"),
+        (lambda: setattr(arbitrage()["store"], "mwh", 9), "cannot be changed"),
+        (lambda: Load(name="x", mw=pd.DataFrame(np.eye(2), pd.date_range("2021", periods=2))), "transpose"),
         (lambda: arbitrage().solve(0.5), "risk: must be flexbook.CVaR"),
         (lambda: flexbook.CVaR(level=1), "level: must be below 1"),
     ],

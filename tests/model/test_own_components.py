@@ -1,6 +1,6 @@
 """A reader's own component gets what the library's have."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cvxpy as cp
 import numpy as np
@@ -9,7 +9,7 @@ import pytest
 import flexbook
 from flexbook import Audit, Block, InputError
 from flexbook.markets import DayAhead, TwoSettlement
-from flexbook.schema import Network, Renewable
+from flexbook.schema import Load, Network, Renewable
 
 
 class Electrolyser(flexbook.Component):
@@ -91,6 +91,37 @@ def test_its_first_stage_is_the_same_in_every_scenario():
         model.add(kind(name="h2"), TwoSettlement(day_ahead_price=[[20], [60]], imbalance_spread=0))
         profits.append(model.solve().summary["profit"])
     assert profits == pytest.approx([30, 20])
+
+
+@pytest.mark.parametrize(
+    ("shape", "profit"), [((), -20), ((1, 1), -20), ((2,), -20), ((2, 1), -20), ((3, 2), None)]
+)
+def test_a_first_stage_of_any_shape_is_shared_or_refused(shape, profit):
+    class Plant(flexbook.Component):
+        first_stage = ("size",)
+
+        def build(self, horizon):
+            size, mw = cp.Variable(shape), cp.Variable(horizon.shape, nonneg=True)
+            each = cp.vec(size, order="F")[: horizon.scenarios] + np.zeros(horizon.scenarios)
+            return Block({"size": size, "mw": mw}, {"size": mw <= each[:, None]}, mw, 10 * each)
+
+    model = flexbook.Model(3, [0.5, 0.5])
+    model.add(Load(name="town", mw=[[1] * 3, [2] * 3]))
+    if profit is None:
+        with pytest.raises(InputError, match="does not show where its scenarios are"):
+            model.add(Plant(name="plant"))
+    else:
+        model.add(Plant(name="plant"))
+        assert model.solve().summary["profit"] == pytest.approx(profit)
+
+
+def test_an_audit_that_forgets_the_mvar_fails():
+    class Inductive(Audited):
+        def build(self, horizon):
+            block = super().build(horizon)
+            return replace(block, mvar=0.5 * block.injection)
+
+    assert not model_with(Inductive(name="h2")).solve().ok
 
 
 def test_a_plain_class_with_a_size_to_choose_and_a_quadratic_cost():

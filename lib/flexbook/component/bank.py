@@ -30,6 +30,7 @@ class Bank(Generic[SpecType]):
     first_stage: Sequence[str] = ()  # the variables that are the same in every scenario
     by_node: Sequence[str] = ()  # and those that are the same within each node
     uncertain: Sequence[str] = ()  # and those that an adversary sets
+    borrowed: Sequence[cp.Variable] = ()  # the variables in its block that it did not make
 
     def __init__(self, specs: Sequence[SpecType], horizon: Horizon) -> None:
         self.specs, self.horizon, self.hours = list(specs), horizon, horizon.step_hours

@@ -77,6 +77,14 @@ class Block:
         if isinstance(self.constraints, dict):
             object.__setattr__(self, "constraints", Constraints(self.constraints))
 
+    @property
+    def leaves(self) -> list[cp.Variable]:
+        # Every cvxpy variable that the block mentions, once.
+        parts = [*self.variables.values(), self.injection, self.cost, self.mvar, *self.constraints.values()]
+        return list(
+            {leaf.id: leaf for part in parts if part is not None for leaf in part.variables()}.values()
+        )
+
     @classmethod
     def join(cls, **blocks: "Block") -> "Block":
         """Several blocks as one, in which no name can overwrite another.

@@ -34,7 +34,8 @@ class Component(Spec):
     ----------
     first_stage : tuple of str
         Set it in the class body to the variables that are decided before the scenario is known. The
-        model holds them equal in every scenario, which is called non-anticipativity.
+        model holds them equal in every scenario, which is called non-anticipativity. Their first axis
+        is the scenario, unless they have none.
 
     Examples
     --------
@@ -113,6 +114,7 @@ class Custom(Bank[Any]):
         self.first_stage = (stages,) if isinstance(stages, str) else tuple(stages)
 
     def build(self) -> Block:
+        earlier = cp.Variable().id  # cvxpy numbers variables in the order that they are made
         block = self.component.build(self.horizon)
         if not isinstance(block, Block):
             raise InputError(f"must return a flexbook.Block, not {type(block).__name__}", "build")
@@ -124,13 +126,15 @@ class Custom(Bank[Any]):
                     raise InputError(f"must be a cvxpy {kind.__name__} under a name", key, str(name))
                 if kind is cp.Constraint and not each.is_dcp():
                     raise InputError("is not convex by cvxpy's rules", key, name)
-        return replace(
+        block = replace(
             block,
             constraints=block.constraints | self._non_anticipativity(block),
             injection=self._power(block.injection, "injection"),
             mvar=None if block.mvar is None else self._power(block.mvar, "mvar"),
             cost=self._cost(block.cost),
         )
+        self.borrowed = [leaf for leaf in block.leaves if leaf.id < earlier]
+        return block
 
     def _power(self, power: Any, key: str) -> cp.Expression:
         power = cp.Expression.cast_to_const(power)
@@ -159,10 +163,23 @@ class Custom(Bank[Any]):
         for name in self.first_stage:
             if name not in block.variables:
                 raise InputError(f"'{name}' is not among the block's variables", "first_stage")
-            variable = block.variables[name]
-            if variable.shape == self.shape and self.horizon.scenarios > 1:
+            if self._has_a_row_a_scenario(name, (variable := block.variables[name]).shape):
                 rules[f"non-anticipativity of {name}"] = variable[1:] == variable[:-1]
         return rules
+
+    def _has_a_row_a_scenario(self, name: str, shape: tuple[int, ...]) -> bool:
+        """If not, the scenarios share the variable. A shape that could mean either is refused."""
+        scenarios, steps = self.shape
+        if scenarios == 1 or (len(shape) > 1 and shape[0] == 1):
+            return False
+        if shape[:1] == (scenarios,) and shape != (steps,):
+            return True
+        if any(size % scenarios == 0 and (size != steps or scenarios == steps) for size in shape):
+            cause = f"'{name}' has the shape {shape}, which does not show where its scenarios are"
+            raise InputError(
+                f"{cause}; give it a first axis of {scenarios}, or of 1 if it is shared", "first_stage"
+            )
+        return False
 
     def observe(self, block: Block) -> dict[str, np.ndarray]:
         own = {"injection": value_of(block.injection), "cost": value_of(block.cost)}
@@ -188,5 +205,12 @@ class Custom(Bank[Any]):
                 )
         if np.shape(audit.cost) not in ((), self.shape[:1]):
             raise InputError("must be one number, or one for each scenario", "audit", "cost")
+        excess = {"mvar": np.abs(audit.mvar - values[f"{STAND_IN}mvar"])}  # the balance compares only the MW
+        for name in self.first_stage:
+            if self._has_a_row_a_scenario(name, reported[name].shape):
+                excess[f"non-anticipativity of {name}"] = np.ptp(reported[name], axis=0)
+        audit = replace(
+            audit, excess={f"model's {name}": over for name, over in excess.items()} | dict(audit.excess)
+        )
         columns = {name: value for name, value in reported.items() if value.shape in fitting}
         return replace(audit, columns=columns | dict(audit.columns))

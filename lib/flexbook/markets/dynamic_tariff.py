@@ -14,9 +14,11 @@ from flexbook.errors import InputError, within
 from flexbook.markets.retail import Account, Names, Tariff
 from flexbook.reformulations import Follower, ProvenBounds, prove_bounds
 from flexbook.reformulations.bilevel.bounds import largest
+from flexbook.reformulations.conflict import proven_infeasible
 from flexbook.schema.spec import Spec
 from flexbook.schema.values import Name, Series, require_at_most
-from flexbook.solver import optimise
+from flexbook.solver import SolveOptions, optimise
+from flexbook.solver.linear_form import LinearForm
 from flexbook.solver.scaling import money_unit
 
 
@@ -35,7 +37,7 @@ class DynamicTariff(Spec):
     Parameters
     ----------
     customers : list of str
-        The names of linear components that were added before it.
+        The names of linear components that were added before it. A fixed `Load` just pays.
     min_price, max_price : float or array_like of shape (steps,)
         Per MWh. The proof of the bounds needs both.
     name : str, default "tariff"
@@ -58,6 +60,10 @@ class DynamicTariff(Spec):
     min_price: Series
     max_price: Series
     name: Name = "tariff"
+
+
+def _chooses(block: Block) -> bool:
+    return not block.injection.is_constant()
 
 
 class DynamicTariffMarket(Tariff[DynamicTariff]):
@@ -92,14 +98,21 @@ class DynamicTariffMarket(Tariff[DynamicTariff]):
         price = cp.Variable(self.horizon.steps)
         limits = {"min_price": price >= self.floor, "max_price": price <= self.cap}
         constraints, bills = dict(limits), []
+        words: dict[str, str] = {}
         for number, customer in enumerate(customers):
+            if not _chooses(customer.content):
+                bills.append(self.hours * cp.sum(customer.consumption @ price))
+                continue
             with within(customer.name):
-                own = self._own_problem(customer)
-                follower = Follower.from_block(own, price=price, step_hours=self.hours)
+                follower = Follower.from_block(
+                    self._own_problem(customer), price=price, step_hours=self.hours
+                )
                 conditions = self.conditions(number, follower, price, limits)
-            constraints |= {f"{customer.name}: {name}": rule for name, rule in conditions.items()}
+            named = {f"{customer.name}: {name}": rule for name, rule in conditions.items()}
+            constraints |= named
+            words |= dict.fromkeys(named, f"the best response of {customer.name}")
             bills.append(follower.bill)
-        self.words = dict.fromkeys(constraints.keys() - limits.keys(), "customers (their best response)")
+        self.words = words
         variables = {"price": self.unit * price[None, :], "mw": sum(each.consumption for each in customers)}
         revenue = self.unit * sum(bills) * np.ones(1)
         return Block(variables, constraints, cp.Constant(np.zeros(self.shape)), -revenue)
@@ -111,14 +124,20 @@ class DynamicTariffMarket(Tariff[DynamicTariff]):
             )
         if customer.bank.lazy_constraints(customer.content, everything=True) is not None:
             raise InputError("is not linear, so it cannot follow a price; set battery_model='relaxed'")
+        if customer.bank.borrowed:
+            cause = f"uses {customer.bank.borrowed[0].name()}, a variable that its `build` did not make"
+            raise InputError(
+                f"{cause}; under a tariff the leader sets only the price, so see Model.as_follower"
+            )
         return replace(customer.content, cost=customer.content.cost / self.unit)
 
     def conditions(
         self, number: int, follower: Follower, price: cp.Variable, limits: dict[str, cp.Constraint]
     ) -> dict[str, cp.Constraint]:
         """One follower's KKT conditions, less its own constraints, which the model already has."""
-        if follower.quantity is None or follower.quantity.is_constant():
-            raise InputError("has no choice to make, so bill it with `Retail`")
+        assert follower.quantity is not None
+        if proven_infeasible(LinearForm.of(cp.Constant(0), follower.constraints), SolveOptions()):
+            return {}  # the model is then infeasible as it stands, and will say why
         bounds = self.bounds(number, follower, limits)
         if bounds.unbounded:
             raise InputError(
@@ -155,7 +174,10 @@ class DynamicTariffMarket(Tariff[DynamicTariff]):
     def regret(self, values: VariableValues, customers: Sequence[Account[Audit]]) -> np.ndarray:
         """What each customer would save by its own linear program at the posted price."""
         price = values["price"][0]
-        blocks = [customer.bank.build() for customer in customers]
+        choosers = [(each, block) for each in customers if _chooses(block := each.bank.build())]
+        if not choosers:
+            return np.zeros(0)
+        customers, blocks = zip(*choosers, strict=True)
         paid = [cp.sum(block.cost) - self.hours * cp.sum(block.injection @ price) for block in blocks]
         rules = [rule for block in blocks for rule in block.constraints.values()]
         optimise(cp.Minimize(sum(paid) / self.unit), rules)

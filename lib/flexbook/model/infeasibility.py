@@ -66,10 +66,10 @@ def limits_in_words(places: Iterable[Place], words: Mapping[str, str] | None = N
     The network's and the user's come first. One that many components share is named for the first of them.
     """
     places = sorted(places, key=lambda place: place.component not in RESERVED)
-    alike = defaultdict[tuple[str, str], dict[str, list[int]]](dict)
+    alike = defaultdict[str, dict[str, list[int]]](dict)
     for place in [each for each in places if each.limit] or places:
         limit = place.limit or f"{place.component}.{place.constraint}"
-        steps = alike[place.constraint, limit.removeprefix(place.component)].setdefault(limit, [])
+        steps = alike[limit.removeprefix(place.component)].setdefault(limit, [])
         steps += [] if place.step == NONE else [place.step + 1]
     texts = []
     for limits in alike.values():

@@ -23,6 +23,7 @@ from flexbook.model.two_stage import TwoStage
 from flexbook.network import DcGrid, Grid
 from flexbook.network.connection import choose_grid, connection_to
 from flexbook.reformulations import Follower
+from flexbook.reformulations.bilevel.follower import leader_ids
 from flexbook.schema import Network
 from flexbook.solver.options import DEFAULT_GAP, DEFAULT_SOLVER, SolveOptions
 
@@ -75,6 +76,8 @@ class Model:
     >>> result["store"].discharge_mw
     array([[0.  , 0.75]])
     """
+
+    __slots__ = ("_rules", "_settings", "parts")  # so that setting `model.network` fails, and is not ignored
 
     def __init__(
         self,
@@ -232,6 +235,20 @@ class Model:
             raise InputError("a follower must be a linear program; set battery_model='relaxed'")
         if layout.variables_of("uncertain"):
             raise InputError("a follower cannot have an UncertainRenewable, whose shortfall nobody chooses")
+        made = {
+            leaf.id
+            for part in layout.parts
+            for leaf in layout.block(part).leaves
+            if not any(leaf is other for other in part.bank.borrowed)
+        }
+        outside = [leaf for part in layout.parts for leaf in part.bank.borrowed]
+        outside += [leaf for rule in self._rules.values() for leaf in rule.variables()]
+        for leaf in outside:
+            if leaf.id not in made | leader_ids(leader):
+                cause = (
+                    f"must list {leaf.name()}, which no component made; or make it in a component's `build`"
+                )
+                raise InputError(cause, "leader")
         constraints, chance = dict(block.constraints), self.horizon.probabilities
         if price is None and not layout.markets:
             constraints[BALANCE] = block.injection == 0
@@ -254,5 +271,14 @@ class Model:
         if uncertain is not None and (
             not isinstance(uncertain, cp.Variable) or any(uncertain.attributes.values())
         ):
-            raise InputError("must be a plain cvxpy Variable, since only its set limits it", "uncertain")
-        return TwoStage(Program.whole(self.layout), uncertain)
+            raise InputError(
+                "must be a cvxpy Variable with no sign or bounds, since its set limits it", "uncertain"
+            )
+        program = Program.whole(self.layout)
+        used = [
+            *program.costs.variables(),
+            *(v for rule in program.constraints.values() for v in rule.variables()),
+        ]
+        if uncertain is not None and not any(variable is uncertain for variable in used):
+            raise InputError("is in none of the model's constraints or costs", "uncertain")
+        return TwoStage(program, uncertain)

@@ -79,8 +79,12 @@ class View:
         Over the horizon, in the currency of the prices.
     """
 
+    _part: Part
+    _position: int
+    _arrays: Mapping[str, Any]
+
     def __init__(self, part: Part, position: int, arrays: Mapping[str, Any]) -> None:
-        self._part, self._position, self._arrays = part, position, arrays
+        vars(self).update(_part=part, _position=position, _arrays=arrays)
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._arrays:
@@ -92,6 +96,9 @@ class View:
         if name.startswith("_"):
             raise AttributeError(name)
         return self[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise InputError("a component cannot be changed once it is added; build the model again", name)
 
     def __dir__(self) -> list[str]:
         return list(self._arrays)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+VOLTAGE_MARGIN = 0.002
 _COLOURS = (plots.BLUE, plots.GREEN, plots.ORANGE, plots.SKY, plots.VERMILION)
 
 
@@ -97,8 +98,11 @@ class ModelResult(Result):
             if not lines:
                 self._draw_injections(panel)
             floor = getattr(self._answer().layout.connection.grid, "min_voltage", None)
-            if "voltage" in label and floor is not None:
-                panel.axhline(floor, color=plots.BLACK, linestyle=":", label="voltage floor")
+            if "voltage" in label:
+                if floor is not None:
+                    panel.axhline(floor, color=plots.BLACK, linestyle=":", label="voltage floor")
+                low, high = panel.get_ylim()  # a floor that always binds would leave only rounding to show
+                panel.set_ylim(low - VOLTAGE_MARGIN, high + VOLTAGE_MARGIN)
             panel.set_ylabel(label)
             panel.legend(loc="center left", bbox_to_anchor=(1, 0.5))
             panel.label_outer()

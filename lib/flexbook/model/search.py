@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import cvxpy as cp
 
+from flexbook.errors import InputError
 from flexbook.model.layout import Layout
 from flexbook.model.network_rows import NetworkRows, network_rows
 from flexbook.model.program import NETWORK_LIMITS, Held, Program
@@ -83,7 +84,14 @@ class Search:
             return improving_answers(
                 objective, constraints, self.program.tie_cost(self._risk), options, guess
             )
-        return [(optimise(cp.Maximize(objective), constraints.values(), options), True)]
+        try:
+            return [(optimise(cp.Maximize(objective), constraints.values(), options), True)]
+        except InputError as error:
+            if any(part.added for part in self.layout.parts):
+                raise InputError(
+                    f"{error.cause}; battery_model='relaxed' needs no integers", *error.key
+                ) from None
+            raise
 
     def _add_broken(self) -> bool:
         grown = self._lazy_rows is not None and self._lazy_rows.add_broken()

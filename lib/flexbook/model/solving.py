@@ -6,6 +6,7 @@ from flexbook.errors import InputError
 from flexbook.model.checks import check_solution
 from flexbook.model.infeasibility import Explanation, explain
 from flexbook.model.layout import Layout
+from flexbook.model.own_rules import detached_rules, require_numbers
 from flexbook.model.program import Program
 from flexbook.model.result import ModelResult, expected_series
 from flexbook.model.risk import CVaR, Robust, budget_set
@@ -20,6 +21,7 @@ from flexbook.solver import Outcome, SolveOptions
 def solve_layout(layout: Layout, risk: CVaR | Robust | None, options: SolveOptions) -> ModelResult:
     if not layout.parts:
         raise InputError("the model has no components; give it some with `add`")
+    require_numbers(layout)
     if isinstance(risk, Robust):
         return _robust(layout, risk, options)
     if risk is not None and not isinstance(risk, CVaR):
@@ -62,7 +64,12 @@ def _result(
         summary=dict(summary),
         series=expected_series(solution),
         checks=tuple(checks),
-        warnings=(*solution.layout.cautions(), *solution.flow_cautions(), *_overlap(solution)),
+        warnings=(
+            *solution.layout.cautions(),
+            *solution.flow_cautions(),
+            *_overlap(solution),
+            *detached_rules(solution.layout),
+        ),
         solution=solution,
     )
 

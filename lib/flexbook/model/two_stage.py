@@ -46,6 +46,8 @@ class TwoStage:
 
     def __init__(self, program: Program, uncertain: cp.Variable | None = None) -> None:
         self.program, layout = program, program.layout
+        if layout.followers:
+            raise InputError("a model with a DynamicTariff is bilevel, and cannot also be a robust problem")
         spare = cp.Variable((1, layout.horizon.steps))  # stands in for a stage or a set that is empty
         first = layout.variables_of("first_stage") or [cp.Variable(1, bounds=[0, 0])]
         own = layout.variables_of("uncertain")
@@ -148,10 +150,11 @@ class TwoStage:
             sp.csr_array((np.ones(len(one)), (one, other)), (size, size)), False
         )
         if len(set(group[-count:])) < count:
-            cause = (
-                "a recourse serves one scenario, but this model ties several together after the first stage"
+            raise InputError(
+                "a recourse serves one scenario, but this model ties several together after "
+                "the first stage, by `nodes`, a constraint, or a variable that is neither "
+                "first-stage nor `uncertain`"
             )
-            raise InputError(f"{cause}, by `nodes` or by a constraint")
         scenario_of = np.full(groups, EVERY)
         scenario_of[group[-count:]] = np.arange(count)
         return scenario_of[group[:height]], scenario_of[group[height:-count]]
@@ -171,6 +174,8 @@ class TwoStage:
             Its costs are minus the model's profit. If it has a decision, the model's variables hold
             each scenario's response to its worst case.
         """
+        if not isinstance(uncertainty, BudgetSet):
+            raise InputError(f"must be a BudgetSet of the shape {self.uncertain_shape}", "uncertainty")
         chance = list(self.program.layout.horizon.probabilities)
         found = solve_robust(
             self.decision, cp.Constant(0), self.constraints, self.recourses, uncertainty, chance, options

@@ -88,7 +88,7 @@ def _run(problem: cp.Problem, options: SolveOptions) -> Outcome:
     try:
         data, chain, inverse = compile_problem(problem, options.solver)
     except cp.SolverError:
-        kind = "mixed-integer" if integer else "nonlinear"
+        kind = "mixed-integer" if problem.is_lp() else "mixed-integer nonlinear" if integer else "nonlinear"
         raise InputError(f"{options.solver} does not solve {kind} models", "solver") from None
     try:
         with warnings.catch_warnings():

@@ -76,6 +76,13 @@ def _refuse_wrong_kinds(variables: Any, cost: Any, constraints: Any, price: Any,
         raise InputError(f"must be one number, or have the shape of `quantity`, {quantity.shape}", "price")
 
 
+def leader_ids(leader: Any) -> set[int]:
+    given = [leader] if isinstance(leader, cp.Expression) else leader
+    if not isinstance(given, Sequence) or not all(isinstance(each, cp.Expression) for each in given):
+        raise InputError("must be a list of cvxpy variables", "leader")
+    return {leaf.id for each in given for leaf in each.variables()}
+
+
 def _limits_of(variable: cp.Variable, name: str) -> dict[str, cp.Constraint]:
     """A variable's sign and bounds as constraints, so that they have duals."""
     attributes = {
@@ -210,13 +217,12 @@ class Follower:
         -------
         Follower
         """
-        parts = [*block.variables.values(), block.injection, block.cost, *block.constraints.values()]
         named = {id(each): name for name, each in block.variables.items()}
-        leaves = {leaf.id: leaf for part in parts for leaf in part.variables()}
+        leaders = leader_ids(leader)
         own = {
             named.get(id(leaf), f"variable {number}"): leaf
-            for number, leaf in enumerate(leaves.values(), start=1)
-            if not any(leaf is each for each in leader)
+            for number, leaf in enumerate(block.leaves, start=1)
+            if leaf.id not in leaders
         }
         if not own:
             raise InputError("has no variable, so it has no choice to make as a follower")

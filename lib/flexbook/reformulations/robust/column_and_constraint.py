@@ -188,7 +188,10 @@ class _Problem:
         stalled = STALLED if master.solved else master.reason
         reason = {
             "no_solution": OUT_OF_TIME if self.options.seconds_left <= 0 else stalled,
-            "infeasible": "no decision has a recourse at all of `realisations`",
+            "infeasible": (
+                "no decision has a recourse at every point of the set; "
+                "`realisations` has points that conflict"
+            ),
             "unbounded": "the cost can be lowered without limit",
         }.get(status, "")
         lower = min(lower, best.upper_bound)
