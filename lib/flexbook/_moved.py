@@ -30,7 +30,7 @@ MOVED = {
     "case_schema": "studies.json_schema",
     "html_table": "io.html_table",
     "market_day": "markets.market_day",
-    "progress": "solver.progress",
+    "progress": "io.progress",
     "readers": "io.readers",
     "saved": "runs.saved",
     "series": "io.series",

@@ -11,7 +11,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from flexbook.solver.progress import log
+from flexbook.io.progress import log
 
 QUIET_SECONDS, LOG_EVERY_SECONDS = 3, 5
 INTERRUPTED = 130

@@ -27,6 +27,7 @@ class Bank(Generic[SpecType]):
     # How a reason names each constraint. An empty word marks a law of physics, which nobody can relax.
     words: Mapping[str, str] = {}
     last_resort: Sequence[str] = ()  # constraints that a conflict names only if it must
+    simple_bounds: Sequence[str] = ()  # constraints that each limit one variable, and so need no row
     first_stage: Sequence[str] = ()  # the variables that are the same in every scenario
     by_node: Sequence[str] = ()  # and those that are the same within each node
     uncertain: Sequence[str] = ()  # and those that an adversary sets

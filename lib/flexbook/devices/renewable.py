@@ -77,7 +77,7 @@ class Renewables(Bank[Renewable]):
 
     kind, noun = "renewables", "renewable"
     honours = tuple(PaidRenewable.model_fields)
-    words = {"available renewables": "mw"}
+    words, simple_bounds = {"available renewables": "mw"}, ("available renewables",)
 
     def build(self) -> Block:
         available = self.series("mw")

@@ -134,7 +134,7 @@ class TwoSettlement(BiddingMarket):
 
 class TwoSettlementMarket(Wholesale[TwoSettlement]):
     kind, first_stage = "market", ("day_ahead_mw",)
-    honours = tuple(TwoSettlement.model_fields)
+    honours, simple_bounds = tuple(TwoSettlement.model_fields), ("day_ahead_min_mw", "day_ahead_max_mw")
     words = {
         "import within max_exchange_mw": "max_exchange_mw",
         "export within max_exchange_mw": "max_exchange_mw",
@@ -177,16 +177,16 @@ class TwoSettlementMarket(Wholesale[TwoSettlement]):
         bid = cp.Variable((1, self.horizon.steps))
         ahead = in_every_scenario(bid, self.horizon.scenarios)
         variables, (surplus_price, shortage_price) = {"day_ahead_mw": ahead}, self.imbalance_prices
+        cost = -self.hours * self.sign * self.price @ bid[0]
         if self.market.real_time_price is None:
             surplus, shortage = cp.Variable(self.shape, nonneg=True), cp.Variable(self.shape, nonneg=True)
             real_time = self.sign * (surplus - shortage)
             variables |= {"surplus_mw": surplus, "shortage_mw": shortage}
-            cost = self.paid(shortage_price, shortage) - self.paid(surplus_price, surplus)
+            cost = cost - self.paid(surplus_price, surplus) + self.paid(shortage_price, shortage)
         else:
             real_time = cp.Variable(self.shape)
-            cost = self.paid(-self.sign * surplus_price, real_time)
+            cost = cost - self.paid(self.sign * surplus_price, real_time)
         variables["real_time_mw"] = real_time
-        cost -= self.hours * self.sign * self.price @ bid[0]
         sales = self.sign * (ahead + real_time)
         constraints = self._limits(bid, real_time, sales)
         if self.price_moves.free.any():

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from flexbook.errors import Key
+from flexbook.markets import TwoSettlement
 from flexbook.markets.market_day import (
     BROKEN_MW,
     FORESIGHT,
@@ -53,9 +54,20 @@ def play_bids(
             continue
         done = result.solution if name == FORESIGHT else operate(result, actual)
         bid, imbalance = done["market"].day_ahead_mw[0], done["market"].real_time_mw[0]
+        if name == FORESIGHT:
+            met = _without_idle_imbalance(done.layout.markets[0].market, bid, imbalance)
+            bid, imbalance = met, bid + imbalance - met
         broken = done.excess_by_step("sales_max_mw")[0] > BROKEN_MW
         played[name] = Played.settled(result, done.profit, bid, imbalance, broken, case.step_hours)
     return played
+
+
+def _without_idle_imbalance(market: TwoSettlement, bid: np.ndarray, imbalance: np.ndarray) -> np.ndarray:
+    """Where an imbalance has the day-ahead price itself, any bid earns the same. Take the one that is met."""
+    free = np.where(imbalance > 0, *market.imbalance_prices()) == np.asarray(market.day_ahead_price)
+    least = -np.inf if market.day_ahead_min_mw is None else market.day_ahead_min_mw
+    most = np.inf if market.day_ahead_max_mw is None else market.day_ahead_max_mw
+    return (bid + free * imbalance).clip(least, most)
 
 
 def _keys(values: Values) -> dict[Key, Any]:

@@ -93,6 +93,15 @@ class Program:
             and origin.part.bank.words.get(origin.name, origin.name) in constraints
         ]
 
+    @property
+    def simple_bounds(self) -> list[str]:
+        """The keys of the constraints that each limit one variable."""
+        return [
+            key
+            for key, origin in self.origins.items()
+            if isinstance(origin, OfPart) and origin.name in origin.part.bank.simple_bounds
+        ]
+
     def hold(self, values: Held) -> None:
         for label, named in values.items():
             part, position = self.layout.directory.find(label)

@@ -81,9 +81,8 @@ class Search:
             for dual in rule.dual_variables:
                 dual.save_value(None)
         if cp.Problem(cp.Maximize(objective), list(constraints.values())).is_lp():
-            return improving_answers(
-                objective, constraints, self.program.tie_cost(self._risk), options, guess
-            )
+            ties = self.program.tie_cost(self._risk)
+            return improving_answers(objective, constraints, ties, options, guess, self.program.simple_bounds)
         try:
             return [(optimise(cp.Maximize(objective), constraints.values(), options), True)]
         except InputError as error:

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from flexbook.errors import InputError
+from flexbook.io.progress import log
 from flexbook.io.text import read_text
 from flexbook.io.writing import csv_bytes, explained, write_together
 from flexbook.result.store import versions
 from flexbook.runs.job import CRASHED, Job, Record
 from flexbook.runs.pools import open_pool
-from flexbook.solver.progress import log
 
 FORMAT = 1
 MANIFEST, RECORDS = "run.json", "cases"

@@ -2,18 +2,18 @@
 
 import heapq
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
 import cvxpy as cp
 import numpy as np
 
+from flexbook.io.progress import report_gap
 from flexbook.solver.live import LiveSolution
 from flexbook.solver.optimise import optimise
 from flexbook.solver.options import SolveOptions
 from flexbook.solver.outcome import OUT_OF_TIME, Outcome, Status, gap_closed
-from flexbook.solver.progress import report_gap
 from flexbook.solver.relaxation import Guess, Relaxation
 
 MOST_BRANCHES = 40  # past these, a solver's cuts and heuristics are worth their start-up cost
@@ -26,13 +26,14 @@ def improving_answers(
     tie_cost: cp.Expression,
     options: SolveOptions,
     guess: Guess = list,
+    bounds: Sequence[str] = (),
 ) -> Iterator[tuple[Outcome, bool]]:
     """Maximise by ever slower means: the relaxation, rounding, a few branches, and the solver's own search.
 
     After each outcome that is `solved`, the variables hold its point, and the flag says whether that is
     integral. So a caller can add constraints as soon as a point breaks them. The last outcome is final.
     """
-    relaxation = Relaxation(objective, constraints, tie_cost, options)
+    relaxation = Relaxation(objective, constraints, tie_cost, options, bounds)
     best: LiveSolution | None = None
     bound = math.inf
 

@@ -1,7 +1,7 @@
 """A linear cvxpy model as matrices, with its constraints still known by name."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -83,6 +83,17 @@ class LinearForm:
         """The same form with only these rows, given by position or by a mask."""
         by_row = ("matrix", "rhs", "equal", "names", "entries")
         return replace(self, **{key: getattr(self, key)[rows] for key in by_row})
+
+    def with_bounds_from(self, names: Sequence[str]) -> Self:
+        """The same program, with these inequalities as bounds on x. Each row of theirs has one entry."""
+        single = np.isin(self.names, names)
+        assert (np.diff(self.matrix.indptr)[single] == 1).all() and not self.equal[single].any()
+        at = self.matrix.indptr[:-1][single]
+        columns, factors = self.matrix.indices[at], self.matrix.data[at]
+        limits, lower, upper = self.rhs[single] / factors, self.lower.copy(), self.upper.copy()
+        np.maximum.at(lower, columns[factors > 0], limits[factors > 0])
+        np.minimum.at(upper, columns[factors < 0], limits[factors < 0])
+        return replace(self.with_rows(~single), lower=lower, upper=upper)
 
     def write(self, x: np.ndarray) -> None:
         """Give the model's variables the values of this point."""

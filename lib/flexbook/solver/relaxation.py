@@ -1,6 +1,6 @@
 """A mixed-integer model's linear relaxation, kept alive so that each change costs only a few pivots."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import cvxpy as cp
@@ -20,7 +20,10 @@ _ZERO = 1e-6  # of a dual, beside gains of that size
 
 
 class Relaxation:
-    """Maximises `objective`. Among equally good points, `break_ties` minimises `tie_cost`."""
+    """Maximises `objective`. Among equally good points, `break_ties` minimises `tie_cost`.
+
+    The constraints named in `bounds` each limit one variable. They get no rows, and no duals.
+    """
 
     def __init__(
         self,
@@ -28,12 +31,13 @@ class Relaxation:
         constraints: Mapping[str, cp.Constraint],
         tie_cost: cp.Expression,
         options: SolveOptions,
+        bounds: Sequence[str] = (),
     ) -> None:
         # The second objective passes through cvxpy as a row, which is then taken out.
         form = LinearForm.of(-objective, {**constraints, _TIES: tie_cost <= 0})
         tie_row = form.names == _TIES
         self._tie_gain = form.matrix[np.flatnonzero(tie_row)].sum(axis=0)
-        self._form = form = form.with_rows(~tie_row)
+        self._form = form = form.with_rows(~tie_row).with_bounds_from(bounds)
         self._constraints, self._options = constraints, options
         self._scale = _TYPICAL_GAIN / _median_size(form.cost)
         self._program = LiveProgram.of(form, -self._scale * form.cost)

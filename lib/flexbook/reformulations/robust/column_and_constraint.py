@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from flexbook.errors import InputError
+from flexbook.io.progress import report_gap
 from flexbook.reformulations.robust.adversary import Adversary, WorstCase
 from flexbook.reformulations.robust.budget_set import BudgetSet
 from flexbook.reformulations.robust.master import Realisation, recourse_copies
 from flexbook.reformulations.robust.recourse import Recourse
 from flexbook.solver import Outcome, SolveOptions, Status, optimise
 from flexbook.solver.outcome import ABSOLUTE_GAP, OUT_OF_TIME, STALLED, gap_closed
-from flexbook.solver.progress import report_gap
 
 _LOG_COLUMNS = ["lower_bound", "upper_bound", "without_recourse", "added"]
 

@@ -5,14 +5,22 @@ from functools import cached_property
 
 import numpy as np
 
+from flexbook.component import Block
 from flexbook.errors import InputError
-from flexbook.markets import TwoSettlement
+from flexbook.markets.two_settlement import TwoSettlement, TwoSettlementMarket
 from flexbook.model import Model
 from flexbook.model.cases import empty_model, place_section
 from flexbook.model.source_loads import place_source_loads
 from flexbook.network import DcGrid, build_dc_grid
 from flexbook.studies.vpp_bidding.case import VppBiddingCase
 from flexbook.studies.vpp_bidding.generated import with_listed_scenarios
+
+
+class _AnyBestBid(TwoSettlementMarket):
+    """No rule among equally good bids. One would change what a stored backtest earns on its other days."""
+
+    def tie_cost(self, block: Block) -> None:
+        return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +40,7 @@ class Plant:
         """
         case, market = self.case, TwoSettlement.model_construct(**dict(self.case.market))
         model = empty_model(case, self.grid)
-        model.add(market)
+        model.parts.place(market, bank=_AnyBestBid)
         for section in ("loads", "renewables", "batteries", "generators", "dr_providers"):
             place_section(model, section, getattr(case, section))
         shortage_price = case.per_scenario(market.imbalance_prices()[1]) if free_lines else None

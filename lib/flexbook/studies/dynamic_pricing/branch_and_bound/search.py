@@ -7,9 +7,9 @@ from itertools import count
 
 import numpy as np
 
+from flexbook.io.progress import report_gap
 from flexbook.solver import Outcome, SolveOptions
 from flexbook.solver.outcome import ABSOLUTE_GAP, OUT_OF_TIME, STALLED
-from flexbook.solver.progress import report_gap
 from flexbook.studies.dynamic_pricing.bounds import price_floor
 from flexbook.studies.dynamic_pricing.branch_and_bound.bound import BoxRelaxation, Relaxed
 from flexbook.studies.dynamic_pricing.branch_and_bound.box import Box, Columns
