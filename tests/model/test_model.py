@@ -78,6 +78,13 @@ def test_cvar_lowers_the_newsvendors_bid():
     assert cautious.summary == pytest.approx({"objective": 800, "profit": 1100, "cvar": 500})
 
 
+def test_a_table_with_a_day_in_each_row_gives_scenarios():
+    days = pd.DataFrame([[1, 2, 3], [4, 5, 6]], pd.date_range("2021", periods=2))
+    model = flexbook.Model(3, [0.5, 0.5])
+    model.add(Load(name="town", mw=days), TwoSettlement(day_ahead_price=50, imbalance_spread=0))
+    assert model.solve().summary["profit"] == pytest.approx(-50 * (6 + 15) / 2)
+
+
 def test_a_bid_that_costs_nothing_to_miss_is_the_one_that_is_met():
     model = flexbook.Model(2)
     model.add(Renewable(name="wind", mw=[7, 9]))
@@ -219,7 +226,6 @@ class TestInfeasible:
         (lambda: arbitrage().constrain("x", [cp.Variable() >= 0]), "x: must be one cvxpy constraint"),
         (lambda: arbitrage().constrain("x", cp.abs(cp.Variable()) >= 1), "x: is not convex"),
         (lambda: setattr(arbitrage()["store"], "mwh", 9), "cannot be changed"),
-        (lambda: Load(name="x", mw=pd.DataFrame(np.eye(2), pd.date_range("2021", periods=2))), "transpose"),
         (lambda: arbitrage().solve(0.5), "risk: must be flexbook.CVaR"),
         (lambda: flexbook.CVaR(level=1), "level: must be below 1"),
     ],

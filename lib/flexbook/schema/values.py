@@ -80,8 +80,6 @@ def _series(value: Any) -> float | StepValues:
 
 
 def _scenario_series(value: Any) -> Any:
-    if getattr(value, "ndim", 0) == 2 and hasattr(getattr(value, "index", None), "tz"):
-        raise InputError("has a row for each time, but needs one for each scenario; transpose it")
     rows = (
         np.asarray(value) if getattr(value, "ndim", 0) == 2 else value
     )  # a DataFrame iterates over its header
