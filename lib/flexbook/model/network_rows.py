@@ -14,6 +14,7 @@ from flexbook.network.limits import LINE_RATING
 
 LIMITS = "limits"
 NEARLY = 0.7  # of its limit: once a line is broken, steps this loaded are likely to be next
+MANY_DEVICES = 100  # beside this many, one more row in every step costs next to nothing
 
 
 def network_rows(layout: Layout, limits: LimitsMode) -> "NetworkRows | None":
@@ -79,6 +80,7 @@ class NetworkRows:
             self.demand - self.placement @ self.injection.value
         )
         busy = (flow > NEARLY * held.limits.bound[lines, None]).reshape(-1, *self._horizon.shape).any(axis=1)
+        busy |= self.placement.shape[1] >= MANY_DEVICES
         wanted = np.zeros(held.headroom.shape, dtype=bool)
         wanted[lines] = np.tile(busy, self._horizon.scenarios)
         self._add(wanted)

@@ -85,6 +85,16 @@ def test_lazy_limits_on_ieee123_with_delta_customers():
     assert result.ok and result.summary["mean_profit"] == pytest.approx(every_row(case, 120))
 
 
+@pytest.mark.parametrize("same_prices", [False, True])
+def test_a_large_case_solves_its_days_apart_to_the_same_profits(monkeypatch, same_prices):
+    case = PAPER.with_values({"market.max_price": PAPER.market.min_price} if same_prices else {})
+    together = flexbook.solve(case)
+    monkeypatch.setattr("flexbook.studies.economic_bidding.method.LARGE", 0)
+    apart = flexbook.solve(case)
+    for key in ("profit_at_min_price", "profit_at_max_price"):
+        assert apart.ok and apart.summary[key] == pytest.approx(together.summary[key])
+
+
 def test_rising_bid_is_a_warning_and_falling_bid_removes_it():
     result = flexbook.solve(RISING)
     assert result.ok and result.summary["rising_steps"] == 1 and "step 2" in result.warnings[0]
