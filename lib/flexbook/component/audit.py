@@ -26,8 +26,8 @@ class Audit:
     columns : dict of str to array_like, optional
         Further arrays of scenarios by steps for the component's table.
     scale : float, optional
-        A check passes if no excess is above a millionth of this, or of 1 if that is more. Left out,
-        it is the model's peak power in MW.
+        A check passes if no excess is above a millionth of this, or of 1 if that is more (of less, in a
+        model far smaller than a MW). Left out, it is the model's peak power in MW.
     """
 
     excess: Mapping[str, ArrayLike]

@@ -1,4 +1,4 @@
-"""Fleets as components. Their audits simulate the schedule, and count excesses as shares of a range."""
+"""Fleets as components. Their audits simulate the schedule."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -35,11 +35,13 @@ class FleetBank(Bank[FleetSpec]):
         least, most = self.fleet.mw_range
         return np.full(self.shape, -most), np.full(self.shape, -least)
 
-    def _audit(self, mw: np.ndarray, excess: dict[str, np.ndarray], **states: np.ndarray) -> Audit:
+    def _audit(
+        self, mw: np.ndarray, excess: dict[str, np.ndarray], scale: float, **states: np.ndarray
+    ) -> Audit:
         columns = {"mw": mw, "baseline_mw": self.horizon.series(self.fleet.baseline_mw), **states}
         if not self.fleet.spec.flexible:
             excess = {"baseline_mw": np.abs(mw - columns["baseline_mw"])}
-        return Audit(excess, -mw, columns=columns, scale=1)
+        return Audit(excess, -mw, columns=columns, scale=scale)
 
 
 class HvacAggregators(FleetBank[HvacAggregator]):
@@ -75,7 +77,7 @@ class HvacAggregators(FleetBank[HvacAggregator]):
         excess |= {"on_min": spec.on_min - on, "on_max": on - spec.on_max}
         if spec.on_ramp is not None:
             excess["on_ramp"] = np.abs(np.diff(on, prepend=on[:, :1])) - spec.on_ramp
-        return self._audit(mw, excess, temperature=indoor)
+        return self._audit(mw, excess, 1, temperature=indoor)
 
     def cautions(self) -> Iterator[str]:
         spec, mean = self.fleet.spec, self.fleet.start
@@ -111,5 +113,4 @@ class EvAggregators(FleetBank[EvAggregator]):
             "charge_mw": np.maximum(mw - fleet.charge_mw, -mw),
             "end": fleet.start_mwh - stored[:, -1],
         }
-        shares = {name: over / max(fleet.mwh, 1.0) for name, over in excess.items()}
-        return self._audit(mw, shares, energy_mwh=stored)
+        return self._audit(mw, excess, fleet.mwh, energy_mwh=stored)

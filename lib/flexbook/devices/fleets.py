@@ -137,6 +137,10 @@ class HvacFleet:
         mw = self.rated_mw * on
         return Block({"mw": mw, "temperature": indoor}, constraints, -mw)
 
+    def in_units(self, mw: float) -> Self:
+        # The fleet whose block counts power in units of this many MW.
+        return replace(self, spec=self.spec.model_copy(update={"rated_kw": self.spec.rated_kw / mw}))
+
     def dispatch(self, mw: np.ndarray) -> Dispatch | None:
         """Switch the single houses so that they follow a schedule, as `Houses.dispatch` does.
 
@@ -278,6 +282,11 @@ class EvFleet:
             "end": stored.T[-1] >= self.start_mwh,
         }
         return Block({"mw": mw, "mwh": stored}, constraints, -mw)
+
+    def in_units(self, mw: float) -> Self:
+        # The fleet whose block counts power in units of this many MW.
+        sizes = ("mwh", "charge_mw", "start_mwh", "driving_mw")
+        return replace(self, **{key: getattr(self, key) / mw for key in sizes})
 
     def dispatch(self, mw: np.ndarray) -> Dispatch | None:
         """Share out the chargers so that the single cars follow a schedule, as `Cars.dispatch` does.

@@ -25,6 +25,7 @@ from flexbook.schema.values import (
     per_step,
     require_at_most,
 )
+from flexbook.solver.scaling import Units
 
 IMBALANCE_WEIGHT = 1e-3  # among ties, so that avoiding an imbalance is no reason to charge or to buy DR
 
@@ -173,6 +174,11 @@ class TwoSettlementMarket(Wholesale[TwoSettlement]):
         moves = BudgetSet(steps, steps if budget is None else budget)
         return moves.without(per_step(self.market.price_deviation, steps) == 0)
 
+    @property
+    def deviation_unit(self) -> float:
+        """The rows on the cost of price moves count in this, to stay near the size of the others."""
+        return Units.of([], self.market.price_deviation).price
+
     def build(self) -> Block:
         bid = cp.Variable((1, self.horizon.steps))
         ahead = in_every_scenario(bid, self.horizon.scenarios)
@@ -191,9 +197,10 @@ class TwoSettlementMarket(Wholesale[TwoSettlement]):
         constraints = self._limits(bid, real_time, sales)
         if self.price_moves.free.any():
             # Prices and schedules both range over convex sets, so it is all one who chooses first.
-            exposure = cp.multiply(-self.sign * self.hours * self.series("price_deviation"), real_time)
+            deviation = self.series("price_deviation") / self.deviation_unit
+            exposure = cp.multiply(-self.sign * self.hours * deviation, real_time)
             worst, duals = self.price_moves.largest(exposure)
-            cost, constraints = cost + worst, constraints | duals
+            cost, constraints = cost + self.deviation_unit * worst, constraints | duals
         return Block(variables, constraints, -sales, cost)
 
     def _limits(

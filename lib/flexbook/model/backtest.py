@@ -57,7 +57,7 @@ def play_bids(
         if name == FORESIGHT:
             met = _without_idle_imbalance(done.layout.markets[0].market, bid, imbalance)
             bid, imbalance = met, bid + imbalance - met
-        broken = done.excess_by_step("sales_max_mw")[0] > BROKEN_MW
+        broken = done.excess_by_step("sales_max_mw")[0] > BROKEN_MW * done.layout.units.fine
         played[name] = Played.settled(result, done.profit, bid, imbalance, broken, case.step_hours)
     return played
 

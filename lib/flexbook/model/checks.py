@@ -28,6 +28,10 @@ def turnover(solution: Solution) -> float:
     return float(max(largest, peak_mw(solution) * layout.horizon.step_hours * layout.typical_price))
 
 
+def money_check(solution: Solution, name: str, *excess: ArrayLike) -> Check:
+    return Check.of(name, *excess, scale=turnover(solution), unit=solution.layout.units.money)
+
+
 def check_solution(
     solution: Solution,
     objective: float | None,
@@ -38,14 +42,14 @@ def check_solution(
 
     `names` renames checks, or gives one limit a check of its own. Checks that get one name are merged.
     """
-    names = names or {}
+    names, unit = names or {}, solution.layout.units.fine
     checks = [
-        Check.of(names.get(limit, names.get(name, name)), excess, scale=scale)
+        Check.of(names.get(limit, names.get(name, name)), excess, scale=scale, unit=unit)
         for name, limit, excess, scale in _excesses(solution)
     ]
     if objective is not None:
         miss = abs(solution.objective(risk) - objective)
-        checks.append(Check.of(names.get(OBJECTIVE, OBJECTIVE), miss, scale=turnover(solution)))
+        checks.append(money_check(solution, names.get(OBJECTIVE, OBJECTIVE), miss))
     return merged(checks)
 
 

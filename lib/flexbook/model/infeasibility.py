@@ -122,7 +122,8 @@ def _infeasibility(
 def _conflict(program: Program, options: SolveOptions) -> list[Place]:
     constraints = program.constraints
     if cp.Problem(cp.Minimize(0), list(constraints.values())).is_lp():
-        form = _earliest_trouble(program, LinearForm.of(cp.Constant(0), constraints), options)
+        whole = LinearForm.of(cp.Constant(0), constraints).scaled(program.layout.units)
+        form = _earliest_trouble(program, whole, options)
         if form is None:
             return []
         return [

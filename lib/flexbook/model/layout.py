@@ -1,10 +1,11 @@
 """A model as it stands at one moment. Programs and solutions keep it, whatever is added later."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import cvxpy as cp
+import numpy as np
 
 from flexbook.component import Block, Horizon
 from flexbook.errors import within
@@ -14,7 +15,8 @@ from flexbook.markets.wholesale import Wholesale
 from flexbook.model.parts import Directory, Part
 from flexbook.model.settings import Settings
 from flexbook.network.connection import Connection
-from flexbook.solver.scaling import money_unit
+from flexbook.solver import SolveOptions
+from flexbook.solver.scaling import Units, money_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,18 @@ class Layout:
 
     @property
     def money_unit(self) -> float:
-        return money_unit(self.typical_price)
+        return money_unit(self.typical_price) if self.typical_price else self.units.price
+
+    @cached_property
+    def units(self) -> Units:
+        prices = [market.price for market in self.markets if market.price.any()]
+        prices = prices or [each for part in self.parts for each in _fields(part, ("price", "_cost"))]
+        sizes = [mw for part in self.placed for mw in _sizes_mw(part)]
+        return Units.of(sizes, np.concatenate([[], *map(np.ravel, prices)]))
+
+    def solving(self, options: SolveOptions) -> SolveOptions:
+        """The options for a program of this layout, whose objective is in `money_unit`s."""
+        return replace(options, units=Units(self.units.power))
 
     def block(self, part: Part) -> Block:
         if not isinstance(part.bank, Tariff):
@@ -97,3 +110,17 @@ class Layout:
 
     def cautions(self) -> list[str]:
         return [text for part in self.parts for text in part.bank.cautions()]
+
+
+def _fields(part: Part, endings: tuple[str, ...]) -> list[np.ndarray]:
+    """The numbers that the members have under names with these endings."""
+    named = (value for spec in part.bank.specs for name, value in spec if name.endswith(endings))
+    arrays = (np.asarray(value) for value in named)
+    return [array for array in arrays if array.dtype.kind in "if" and array.size]
+
+
+def _sizes_mw(part: Part) -> np.ndarray:
+    """The most that each member draws or injects or, where that is not known, its fields in MW."""
+    if (reach := part.bank.injection_range()) is None:
+        return np.array([np.abs(each).max() for each in _fields(part, ("mw",))])
+    return np.abs(reach).reshape(2, len(part.members), -1).max(axis=(0, 2))

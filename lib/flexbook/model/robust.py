@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flexbook.model.checks import turnover
+from flexbook.model.checks import money_check
 from flexbook.model.infeasibility import Explanation, explain, limits_in_words, listed
 from flexbook.model.layout import Layout
 from flexbook.model.program import Program
@@ -36,14 +36,14 @@ def check_worst_cases(solution: Solution, found: RobustSolution, terms: Robust) 
         others = shortfalls.maximisers(random.uniform(-1, 2, (RANDOM_VERTICES, shortfalls.size)))
         for point in np.unique(np.vstack([others, np.zeros(shortfalls.size)]), axis=0):
             excesses.append(responder.respond(found.decision, point).cost - worst.bound)
-    shares, scale = solution.of("uncertain_renewables", "shortfall"), turnover(solution)
+    shares = solution.of("uncertain_renewables", "shortfall")
     spent = shares.sum(axis=0) if terms.budget_scope == "step" else shares.sum(axis=(0, 2))
     apart = [found.lower_bound - found.cost, found.cost - found.upper_bound]
     return [
         Check.of(IN_SETS, -shares, shares - 1, spent - terms.budget),
-        Check.of("cost lies between the bounds", apart, scale=scale),
-        Check.of(RE_SOLVED, misses, scale=scale),
-        Check.of(NO_WORSE, excesses, scale=scale),
+        money_check(solution, "cost lies between the bounds", apart),
+        money_check(solution, RE_SOLVED, misses),
+        money_check(solution, NO_WORSE, excesses),
     ]
 
 
@@ -57,7 +57,9 @@ def explain_robust(stages: TwoStage, found: RobustSolution, options: SolveOption
     if (outcome := forecast.run(options)).status == "infeasible":  # even with no shortfall
         return explain(outcome, forecast.program, options)
     first_stage = list(stages.constraints.values())
-    conflict = find_conflict(stages.decision, first_stage, stages.recourses, found.realisations, options)
+    conflict = find_conflict(
+        stages.decision, first_stage, stages.recourses, found.realisations, layout.solving(options)
+    )
     places = [stages.program.origins[name].place(entry) for _, name, entry in conflict.rows]
     days = [_described(layout, each) for each in conflict.realisations]
     needs = f"no {'one ' if len(days) > 1 else ''}bid can meet {listed(days, ', and also ')}"

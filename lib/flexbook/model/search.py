@@ -16,10 +16,11 @@ from flexbook.model.program import NETWORK_LIMITS, Held, Program
 from flexbook.model.risk import CVaR
 from flexbook.model.solution import Solution
 from flexbook.reformulations.elastic import with_least_excess
-from flexbook.solver import Outcome, SolveOptions, Status, optimise
+from flexbook.solver import Outcome, SolveOptions, optimise
 from flexbook.solver.branch_and_bound import improving_answers
-from flexbook.solver.outcome import OUT_OF_TIME
+from flexbook.solver.outcome import OUT_OF_TIME, conclude
 from flexbook.solver.relaxation import Guess
+from flexbook.solver.scaling import Units
 
 NETWORK = "network"
 
@@ -37,6 +38,7 @@ class Search:
         self, options: SolveOptions, guess: Guess = list, once_limits_bind: Callable[[], Layout] | None = None
     ) -> Outcome[Solution]:
         """`once_limits_bind` gives the layout to go on with, if this one is right only on a free network."""
+        options = self.layout.solving(options)
         best: Solution | None = None
         value, bound = -math.inf, math.inf
         outcome: Outcome = Outcome("no_solution", reason=OUT_OF_TIME)
@@ -57,15 +59,16 @@ class Search:
                 self._move_to(once_limits_bind(), self._rows)
                 once_limits_bind, guess = None, list
             outcome, self.program = Outcome("no_solution", reason=OUT_OF_TIME), self._assemble()
-        if best is None:
+        if best is None or not (outcome.solved or outcome.interrupted):
             return replace(outcome, value=None, bound=None)
         unit = self.layout.money_unit
         for rule in self.layout.rules.values():  # so that a user's shadow prices are in money
             for dual in rule.dual_variables:
                 dual.save_value(None if dual.value is None else unit * dual.value)
-        status: Status = "optimal" if outcome.status == "optimal" else "time_limit"
-        return Outcome(
-            status, value * unit, max(bound, value) * unit if bound < math.inf else None, answer=best
+        in_money = replace(options, units=Units(options.units.power, unit))
+        interrupted = outcome.interrupted
+        return conclude(
+            value * unit, bound * unit, in_money, maximise=True, answer=best, interrupted=interrupted
         )
 
     def _assemble(self) -> Program:
@@ -125,5 +128,7 @@ def least_excess(
     program.hold(held)
     program.without_uncertainty()
     groups = [program.names_of(*group) + ([NETWORK_LIMITS] if NETWORK in group else []) for group in soft]
-    solved = with_least_excess(cp.Maximize(program.objective(None)[0]), program.constraints, groups, options)
+    solved = with_least_excess(
+        cp.Maximize(program.objective(None)[0]), program.constraints, groups, layout.solving(options)
+    )
     return Solution.read(program) if solved else None

@@ -76,7 +76,10 @@ def _result(
 
 def _overlap(solution: Solution) -> list[str]:
     overlap_mw = np.minimum(solution.of("batteries", "charge_mw"), solution.of("batteries", "discharge_mw"))
-    if solution.layout.settings.battery_model == "exact" or overlap_mw.max(initial=0) <= TOLERANCE:
+    if (
+        solution.layout.settings.battery_model == "exact"
+        or overlap_mw.max(initial=0) <= TOLERANCE * solution.layout.units.fine
+    ):
         return []
     return [f"a relaxed battery charges and discharges in one step, by up to {overlap_mw.max():.4g} MW"]
 

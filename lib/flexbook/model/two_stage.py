@@ -97,7 +97,8 @@ class TwoStage:
             one = form.with_rows(is_limit & np.isin(row_scenario, (k, EVERY)))
             one = replace(one, cost=-form.matrix[[cost_row]].toarray()[0], constant=float(form.rhs[cost_row]))
             self._x.append(x)
-            self.recourses.append(Recourse._from_form(one, x, self._y, w, self.uncertain_shape))
+            recourse = Recourse._from_form(one, x, self._y, w, self.uncertain_shape)
+            self.recourses.append(replace(recourse, units=layout.units))
 
     def without(self, *constraints: str) -> "TwoStage":
         """The same problem, less some constraints of the recourses.

@@ -17,7 +17,7 @@ from flexbook.network.screening import needed_rows
 from flexbook.solver import Outcome, SolveOptions, optimise
 
 ROWS_PER_STEP = 3  # holding the worst few also holds most of their neighbours, and each row is dense
-TOLERANCE = 1e-8
+TOLERANCE = 1e-8  # and less in proportion, for a limit below 1
 
 
 class LazyLimits:
@@ -105,10 +105,12 @@ class LazyLimits:
         state = self.flow.state(self.demand - self.placement @ injection_mw)
         excess = self.limits.matrix @ state - self.limits.bound[:, None]
         excess[self.rows, self.steps] = 0  # the solver holds these to its own tolerance
-        broken_steps = np.flatnonzero((excess > TOLERANCE).any(axis=0))
+        over = excess > TOLERANCE * np.abs(self.limits.bound).clip(1e-4, 1)[:, None]
+        excess *= over
+        broken_steps = np.flatnonzero(over.any(axis=0))
         worst = np.argsort(-excess[:, broken_steps], axis=0, kind="stable")[:ROWS_PER_STEP]
         rows, steps = worst.ravel(), np.tile(broken_steps, len(worst))
-        broken = excess[rows, steps] > TOLERANCE
+        broken = over[rows, steps]
         if broken.any():
             self.add(rows[broken], steps[broken])
         return int(broken.sum())

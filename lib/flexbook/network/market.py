@@ -12,6 +12,7 @@ from flexbook.network.market_step import MarketStep
 from flexbook.network.sensitivity import Sensitivity
 from flexbook.schema.offers import Offer
 from flexbook.schema.values import checked_series, listed_steps
+from flexbook.solver.scaling import Units
 
 FLOOR, CEILING, MVAR_IMPORT, UNIT_LIMITS = "voltage floor", "voltage ceiling", "Mvar import", "unit limits"
 PERCENT = 100  # voltage rows are in percent, which keeps them near the size of the others
@@ -130,6 +131,8 @@ class DistributionMarket:
             checked_series(offer.max_mw, self.steps, offer.name)
         places = [self.buses.index(grid.find_bus(offer.bus, offer.name, "bus")) for offer in self.offers]
         self.placement = np.eye(len(self.buses))[:, places]  # buses by offers
+        sizes = [*np.abs(self.demand).max(axis=1), *(np.max(offer.max_mw) for offer in self.offers)]
+        self.units = Units.of(sizes, np.hstack([self.day_ahead_price, *(each.price for each in self.offers)]))
 
     def _like_demand(self, values: np.ndarray, name: str) -> np.ndarray:
         if np.shape(values) != self.demand.shape:
@@ -138,7 +141,7 @@ class DistributionMarket:
 
     def step(self, step: int) -> MarketStep:
         # The program of one step, counted from 0, with the import eliminated. Its variables are each offer's
-        # MW, then each one's Mvar, then the absolute value of the Mvar imported.
+        # MW, then each one's Mvar, then the absolute value of the Mvar imported. It counts in `units`.
         demand, point, feeder = self.demand[:, step], self.loss_point[:, step], self.sensitivity
         per_mw, per_mvar = feeder.loss_factors(point)
         per_mw, per_mvar = per_mw + 1, per_mvar + 1j  # what the root imports for one more at each bus
@@ -163,7 +166,7 @@ class DistributionMarket:
         units, least, lower, upper = self._unit_limits(step)
         price, bids = self.day_ahead_price[step], np.array([offer.price[step] for offer in self.offers])
         saved = price * np.append(per_mw.real @ self.placement, per_mvar.real @ self.placement)
-        return MarketStep(
+        in_mw = MarketStep(
             cost=np.append(np.append(bids, 0 * bids) - saved, self.reactive_price[step]),
             matrix=np.vstack([network, units]),
             rhs=np.append(-room, least),
@@ -173,6 +176,7 @@ class DistributionMarket:
             lower=lower,
             upper=upper,
         )
+        return in_mw.in_units(self.units, of_power=~np.isin(in_mw.kinds, (FLOOR, CEILING)))
 
     def _unit_limits(self, step: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """The rows for the offers' ranges and their right-hand sides; and the box that these imply."""
@@ -210,13 +214,13 @@ class DistributionMarket:
         extra = sum(payers, np.zeros(self.demand.shape))
         dispatch, duals, failed = [], [], []
         for number in range(self.steps):
-            step = self.step(number)
-            if (solution := step.solve(step.rhs + step.shift @ extra[:, number])) is None:
+            step, drawn = self.step(number), extra[:, number] / self.units.power
+            if (solution := step.solve(step.rhs + step.shift @ drawn)) is None:
                 failed.append(number + 1)
                 continue
             turns = [*(mw[:, number] for mw in payers), np.ones(len(self.buses))]
             dispatch.append(solution.x)
-            duals.append(step.lowest_duals(solution, extra[:, number], turns)[0])
+            duals.append(step.lowest_duals(solution, drawn, turns)[0])
         if failed:
             raise FlexbookError(
                 f"no dispatch keeps the voltages within their limits in {listed_steps(failed)}"
@@ -232,7 +236,8 @@ class DistributionMarket:
             step = self.step(number)
             dlmp[:, number] = step.base_price + dual @ step.shift
             voltage_part[:, number] = (dual * np.isin(step.kinds, (FLOOR, CEILING))) @ step.shift
-        mw, mvar = np.split(np.array(dispatch).T[:-1], 2)
+        dlmp, voltage_part = self.units.price * dlmp, self.units.price * voltage_part
+        mw, mvar = np.split(self.units.power * np.array(dispatch).T[:-1], 2)
         net = self.demand + extra_mw - self.placement @ (mw + 1j * mvar)
         losses = self.sensitivity.losses(net, self.loss_point)
         imported, energy = net.sum(axis=0) + losses, np.broadcast_to(self.day_ahead_price, dlmp.shape)

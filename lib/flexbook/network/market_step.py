@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from flexbook.solver.live import LiveProgram, LiveSolution
+from flexbook.solver.scaling import Units
 
 BINDING = 1e-6  # a row with less slack than this may have a dual
 
@@ -31,6 +32,21 @@ class MarketStep:
     def only(self, rows: np.ndarray) -> Self:
         return replace(
             self, matrix=self.matrix[rows], rhs=self.rhs[rows], shift=self.shift[rows], kinds=self.kinds[rows]
+        )
+
+    def in_units(self, units: Units, of_power: np.ndarray) -> Self:
+        """From MW and the case's currency. `of_power` marks the rows that are in MW or Mvar themselves."""
+        row_unit = np.where(of_power, units.power, 1.0)
+        factor = (units.power / row_unit)[:, None]
+        return replace(
+            self,
+            cost=self.cost / units.price,
+            matrix=factor * self.matrix,
+            rhs=self.rhs / row_unit,
+            shift=factor * self.shift,
+            base_price=self.base_price / units.price,
+            lower=self.lower / units.power,
+            upper=self.upper / units.power,
         )
 
     def solve(self, rhs: np.ndarray) -> LiveSolution | None:

@@ -29,5 +29,5 @@ def with_least_excess(
     for total in totals:
         if (least := optimise(cp.Minimize(total), kept, options).value) is None:
             return False
-        kept.append(total <= least * (1 + 1e-9) + 1e-7)
+        kept.append(total <= least * (1 + 1e-9) + 1e-7 * options.units.fine)
     return optimise(objective, kept, options).solved

@@ -41,10 +41,10 @@ class Check:
     error: float
 
     @classmethod
-    def of(cls, name: str, *excess: ArrayLike, scale: float = 1.0) -> "Check":
+    def of(cls, name: str, *excess: ArrayLike, scale: float = 1.0, unit: float = 1.0) -> "Check":
         """Make a check from the amounts by which some limits are exceeded.
 
-        It passes if no excess is above a millionth of `scale`, or of 1 if that is larger. NaN fails.
+        It passes if no excess is above a millionth of `scale`, or of `unit` if that is larger. NaN fails.
 
         Parameters
         ----------
@@ -54,6 +54,8 @@ class Check:
             Of any shapes. A value of zero or less is within its limit.
         scale : float, default 1
             The typical size of the quantity, in the same unit.
+        unit : float, default 1
+            The least size to judge by, so that a quantity near zero is not held to its rounding errors.
 
         Returns
         -------
@@ -66,7 +68,7 @@ class Check:
         Check(name='rating', passed=False, error=0.25)
         """
         error = float(np.max([np.max(np.asarray(part), initial=0) for part in excess], initial=0))
-        return cls(name, bool(error <= TOLERANCE * max(1.0, scale)), error + 0.0)
+        return cls(name, bool(error <= TOLERANCE * max(unit, scale)), error + 0.0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -81,8 +83,8 @@ class Result:
     case : Case
         What was solved.
     status : str
-        `optimal`; `time_limit`, with a feasible answer; `no_solution`, when time ran out or the solver
-        failed; `infeasible`; or `unbounded`.
+        `optimal`; `time_limit`, with a feasible answer; `no_solution`, when time ran out with nothing
+        found, or the solver or the search failed; `infeasible`; or `unbounded`.
     gap : float or None
         The proven relative gap, where one is known.
     summary : dict of str to float or None

@@ -3,7 +3,6 @@
 import heapq
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import count
 
 import cvxpy as cp
@@ -13,7 +12,7 @@ from flexbook.io.progress import report_gap
 from flexbook.solver.live import LiveSolution
 from flexbook.solver.optimise import optimise
 from flexbook.solver.options import SolveOptions
-from flexbook.solver.outcome import OUT_OF_TIME, Outcome, Status, gap_closed
+from flexbook.solver.outcome import Outcome, conclude, gap_closed
 from flexbook.solver.relaxation import Guess, Relaxation
 
 MOST_BRANCHES = 40  # past these, a solver's cuts and heuristics are worth their start-up cost
@@ -38,7 +37,7 @@ def improving_answers(
     bound = math.inf
 
     def closed() -> bool:
-        return best is not None and gap_closed(best.value, max(bound, best.value), options.gap)
+        return best is not None and gap_closed(best.value, max(bound, best.value), options)
 
     if options.solver == "HIGHS" and (root := relaxation.solve_root(guess)) is not None:
         if relaxation.integer.size:
@@ -56,26 +55,22 @@ def improving_answers(
         yield Outcome("infeasible"), False
         return
 
-    finished = closed()
-    if not finished:
+    interrupted = False
+    if not closed():
         searched = optimise(cp.Maximize(objective), constraints.values(), options.with_share_of_time(0.95))
-        bound, finished = (
-            min(bound, math.inf if searched.bound is None else searched.bound),
-            searched.status == "optimal",
-        )
+        bound = min(bound, math.inf if searched.bound is None else searched.bound)
+        interrupted = searched.interrupted
         if searched.value is not None and (best is None or searched.value > best.value):
             best = LiveSolution(searched.value, relaxation.read())
-        elif best is None:
-            out_of_time = searched.status == "no_solution" and options.seconds_left < 1
-            yield replace(searched, reason=OUT_OF_TIME) if out_of_time else searched, False
+        elif best is None or (searched.status == "no_solution" and not interrupted):
+            yield searched, False
             return
     assert best is not None
     if (tidied := relaxation.break_ties(best.x[relaxation.integer].round())) is not None:
         best = tidied
         relaxation.write_duals(best)
     relaxation.write(best)
-    status: Status = "optimal" if finished or closed() else "time_limit"
-    yield Outcome(status, best.value, max(bound, best.value) if bound < math.inf else None), True
+    yield conclude(best.value, bound, options, maximise=True, interrupted=interrupted), True
 
 
 def _branch(relaxation: Relaxation, root: LiveSolution) -> Iterator[tuple[LiveSolution | None, float]]:

@@ -9,6 +9,8 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
+from flexbook.solver.scaling import Units, row_sizes
+
 
 def compile_problem(problem: cp.Problem, solver: str) -> tuple[Any, Any, Any]:
     # cvxpy multiplies zero by infinity when it looks for bounds, and then discards the result.
@@ -34,6 +36,10 @@ class LinearForm:
     integer: np.ndarray  # the positions of the integer entries of x
     columns: dict[int, np.ndarray]  # by the id of each variable
     variables: list[cp.Variable]
+    # What one unit of each entry of x, of each row and of the cost is in the cvxpy model.
+    column_unit: np.ndarray
+    row_unit: np.ndarray
+    cost_unit: float = 1.0
 
     @classmethod
     def of(
@@ -69,6 +75,8 @@ class LinearForm:
             integer=np.append(boolean, data[cp.settings.INT_IDX]).astype(int),
             columns={v.id: compiled.var_id_to_col[v.id] + np.arange(v.size) for v in problem.variables()},
             variables=problem.variables(),
+            column_unit=np.ones(width),
+            row_unit=np.ones(len(data["b"])),
         )
 
     @property
@@ -81,7 +89,7 @@ class LinearForm:
 
     def with_rows(self, rows: np.ndarray) -> Self:
         """The same form with only these rows, given by position or by a mask."""
-        by_row = ("matrix", "rhs", "equal", "names", "entries")
+        by_row = ("matrix", "rhs", "equal", "names", "entries", "row_unit")
         return replace(self, **{key: getattr(self, key)[rows] for key in by_row})
 
     def with_bounds_from(self, names: Sequence[str]) -> Self:
@@ -95,8 +103,42 @@ class LinearForm:
         np.minimum.at(upper, columns[factors < 0], limits[factors < 0])
         return replace(self.with_rows(~single), lower=lower, upper=upper)
 
+    def scaled(self, units: Units) -> Self:
+        """The same program in numbers that suit a solver's tolerances."""
+        return self if units.ordinary else self.in_units(units.fine, units.fine * units.price)
+
+    def in_units(self, size: float, money: float) -> Self:
+        """With each continuous entry of x counted in units of `size`, and the cost in units of `money`."""
+        columns = np.full(len(self.cost), size)
+        columns[self.integer] = 1
+        matrix = sp.csr_array(self.matrix @ sp.diags_array(columns))
+        rows = row_sizes(matrix)
+        rows[abs(matrix).sum(axis=1) == 0] = size
+        return replace(
+            self,
+            cost=self.cost * columns / money,
+            constant=self.constant / money,
+            matrix=sp.diags_array(1 / rows, format="csr") @ matrix,
+            rhs=self.rhs / rows,
+            lower=self.lower / columns,
+            upper=self.upper / columns,
+            column_unit=self.column_unit * columns,
+            row_unit=self.row_unit * rows,
+            cost_unit=self.cost_unit * money,
+        )
+
+    def write_duals(self, constraints: Mapping[str, cp.Constraint], duals: np.ndarray) -> None:
+        """Give the model's constraints their duals, from how the cost rises with each row's `rhs`."""
+        starts = np.flatnonzero(self.entries == 0)
+        parts = np.split(duals * self.cost_unit / self.row_unit, starts[1:])
+        for name, part in zip(self.names[starts], parts, strict=False):
+            if name:
+                dual = constraints[name].dual_variables[0]
+                dual.save_value(part.reshape(dual.shape, order="F") + 0.0)
+
     def write(self, x: np.ndarray) -> None:
         """Give the model's variables the values of this point."""
+        x = x * self.column_unit
         for variable in self.variables:
             variable.save_value(x[self.place(variable)])
 
@@ -105,4 +147,4 @@ class LinearForm:
         x = np.zeros(len(self.cost))
         for variable in self.variables:
             x[self.place(variable)] = 0 if variable.value is None else variable.value
-        return x
+        return x / self.column_unit

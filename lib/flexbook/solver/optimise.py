@@ -10,10 +10,14 @@ import cvxpy as cp
 import numpy as np
 
 from flexbook.errors import InputError
-from flexbook.solver.linear_form import compile_problem
+from flexbook.solver.linear_form import LinearForm, compile_problem
 from flexbook.solver.live import FEASIBLE
-from flexbook.solver.options import SolveOptions
-from flexbook.solver.outcome import OUT_OF_TIME, Outcome
+from flexbook.solver.options import DEFAULT_SOLVER, SolveOptions
+from flexbook.solver.outcome import OUT_OF_TIME, Outcome, conclude
+from flexbook.solver.scaling import Units
+from flexbook.solver.vendors import complaint, proven_bound, tells_its_bound
+
+_MET_WITHIN = 1e-7  # as HiGHS judges a row
 
 
 def optimise(
@@ -59,12 +63,8 @@ def optimise(
     options, constraints = options or SolveOptions(), list(constraints)
     sign = -1 if isinstance(objective, cp.Maximize) else 1
     problem = cp.Problem(cp.Minimize(sign * objective.expr), constraints)
-    if problem.is_mixed_integer():
-        # cvxpy keeps the objective's constant from the solver, whose gap would then be of another number.
-        total = cp.Variable()
-        problem = cp.Problem(cp.Minimize(total), [*constraints, total >= sign * objective.expr])
-
-    outcome = _run(problem, options)
+    as_written = options.units.ordinary and options.solver == DEFAULT_SOLVER
+    outcome = (_run if as_written or not problem.is_lp() else _run_as_matrices)(problem, options)
     if not outcome.solved:
         for variable in problem.variables():
             variable.value = None
@@ -81,25 +81,58 @@ def optimise_with_rounded_binaries(
     return optimise(objective, constraints + rounded, replace(options, deadline=math.inf))
 
 
-def _run(problem: cp.Problem, options: SolveOptions) -> Outcome:
-    integer = problem.is_mixed_integer()
+def _run_as_matrices(problem: cp.Problem, options: SolveOptions) -> Outcome:
+    """In the options' units, and without the empty rows that some solvers' interfaces cannot take."""
     if options.seconds_left <= 0:
         return Outcome("no_solution", reason=OUT_OF_TIME)
+    named = {str(number): rule for number, rule in enumerate(problem.constraints)}
+    form = LinearForm.of(problem.objective.expr, named).scaled(options.units)
+    empty = abs(form.matrix).sum(axis=1) == 0
+    if (np.where(form.equal, np.abs(form.rhs), form.rhs)[empty] > _MET_WITHIN).any():
+        return Outcome("infeasible")
+    integer = (form.integer,) if form.integer.size else False
+    x = cp.Variable(len(form.cost), integer=integer, bounds=[form.lower, form.upper])
+    equal, unequal = form.equal & ~empty, ~form.equal & ~empty
+    rules = [(equal, -form.matrix[equal] @ x == -form.rhs[equal])] if equal.any() else []
+    rules += [(unequal, -form.matrix[unequal] @ x <= -form.rhs[unequal])] if unequal.any() else []
+    scaled = cp.Problem(cp.Minimize(form.cost @ x + form.constant), [rule for _, rule in rules])
+    outcome = _run(scaled, replace(options, units=Units()))
+    if outcome.solved:
+        form.write(x.value)
+        duals = np.zeros(len(form.rhs))
+        for rows, rule in rules:
+            duals[rows] = np.nan if rule.dual_value is None else rule.dual_value
+        if not integer:
+            form.write_duals(named, duals)
+    bound = None if outcome.bound is None else outcome.bound * form.cost_unit
+    return replace(outcome, bound=bound, unit=form.cost_unit)
+
+
+def _run(problem: cp.Problem, options: SolveOptions) -> Outcome:
+    if options.seconds_left <= 0:
+        return Outcome("no_solution", reason=OUT_OF_TIME)
+    if integer := problem.is_mixed_integer():
+        # cvxpy keeps the objective's constant from the solver, whose gap would then be of another number.
+        total = cp.Variable()
+        problem = cp.Problem(cp.Minimize(total), [*problem.constraints, total >= problem.objective.expr])
     try:
         data, chain, inverse = compile_problem(problem, options.solver)
     except cp.SolverError:
         kind = "mixed-integer" if problem.is_lp() else "mixed-integer nonlinear" if integer else "nonlinear"
         raise InputError(f"{options.solver} does not solve {kind} models", "solver") from None
+    raw = None
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # the status says what these would
-            answer = chain.solve_via_data(problem, data, solver_opts=options.solver_settings(integer=integer))
-            problem.unpack_results(answer, chain, inverse)
-    except (cp.SolverError, ValueError):  # cvxpy raises the second for a status that it does not know
-        return _nothing_found(options)
+            raw = chain.solve_via_data(problem, data, solver_opts=options.solver_settings(integer=integer))
+            problem.unpack_results(raw, chain, inverse)
+    except MemoryError:
+        raise
+    except Exception as error:  # each solver has errors of its own
+        # Once the solver has returned, cvxpy's SolverError says only that it failed.
+        vague = raw is not None and isinstance(error, cp.SolverError)
+        return _nothing_found(options, raw, None if vague else error)
 
-    if problem.status == cp.OPTIMAL:
-        return Outcome("optimal", problem.value, _proven_bound(problem) if integer else problem.value)
     if problem.status == cp.INFEASIBLE:
         return Outcome("infeasible")
     if problem.status == cp.UNBOUNDED:
@@ -107,33 +140,30 @@ def _run(problem: cp.Problem, options: SolveOptions) -> Outcome:
     if problem.status == cp.settings.INFEASIBLE_OR_UNBOUNDED:
         feasibility = _run(cp.Problem(cp.Minimize(0), problem.constraints), options)
         return Outcome("unbounded") if feasibility.solved else feasibility
-    # An interrupted linear program proves no gap, so only a search for integers has an answer to give.
-    if integer and _holds_an_answer(problem):
-        return Outcome("time_limit", problem.value, _proven_bound(problem))
-    return replace(_nothing_found(options), bound=_proven_bound(problem) if integer else None)
+    if not integer:  # an interrupted linear program proves no gap, so it has no answer to give
+        solved = problem.status == cp.OPTIMAL
+        return Outcome("optimal", problem.value, problem.value) if solved else _nothing_found(options, raw)
+
+    bound = proven_bound(options.solver, raw)
+    if problem.status != cp.OPTIMAL and not _holds_an_answer(problem):
+        return replace(_nothing_found(options, raw), bound=bound)
+    value = float(total.value)
+    if bound is None and problem.status == cp.OPTIMAL:
+        # All that is known is that the solver met the gap that it was given.
+        told = options.takes_the_gap and not tells_its_bound(options.solver)
+        bound = value - told * options.gap * abs(value) * (1 - 1e-9)
+    return conclude(value, bound, options, maximise=False)
 
 
-def _nothing_found(options: SolveOptions) -> Outcome:
-    failed = f"{options.solver} stopped without an accurate answer; try another solver"
-    return Outcome("no_solution", reason=OUT_OF_TIME if options.seconds_left < 0.05 else failed)
-
-
-def _statistic(problem: cp.Problem, *names: str) -> Any:
-    statistics = problem.solver_stats.extra_stats
-    found = (
-        statistics.get(n) if isinstance(statistics, dict) else getattr(statistics, n, None) for n in names
+def _nothing_found(options: SolveOptions, raw: Any, error: Exception | None = None) -> Outcome:
+    return Outcome(
+        "no_solution", reason=OUT_OF_TIME if options.out_of_time else complaint(options.solver, raw, error)
     )
-    return next((value for value in found if value is not None), None)
-
-
-def _proven_bound(problem: cp.Problem) -> float | None:
-    bound = _statistic(problem, "mip_dual_bound", "ObjBound")
-    return float(bound) if bound is not None and math.isfinite(bound) else None
 
 
 def _holds_an_answer(problem: cp.Problem) -> bool:
     """cvxpy fills the variables with zeros when a solver stops with nothing, so look for ourselves."""
-    if _statistic(problem, "primal_solution_status") not in (None, FEASIBLE):
+    if getattr(problem.solver_stats.extra_stats, "primal_solution_status", FEASIBLE) != FEASIBLE:
         return False
     if any(variable.value is None for variable in problem.variables()):
         return False

@@ -9,6 +9,7 @@ from typing import Any, Self
 import cvxpy as cp
 
 from flexbook.errors import InputError
+from flexbook.solver.scaling import Units
 
 DEFAULT_SOLVER, DEFAULT_GAP = "HIGHS", 1e-4
 
@@ -31,6 +32,10 @@ _NAMES: dict[str, tuple[str | None, str, str | None]] = {
 _ACCURACY: dict[str, dict[str, Any]] = {
     "HIGHS": {"mip_feasibility_tolerance": 1e-7},
     "SCIPY": {"method": "highs"},
+    "SCIP": {"numerics/feastol": 1e-8},
+    "GUROBI": {"FeasibilityTol": 1e-7, "IntFeasTol": 1e-7},
+    "COPT": {"FeasTol": 1e-7, "IntTol": 1e-7},
+    "CPLEX": {"simplex.tolerances.feasibility": 1e-7, "mip.tolerances.integrality": 1e-7},
     "CLARABEL": {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9},
     "OSQP": {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iter": 1_000_000},
     "SCS": {"eps_abs": 1e-9, "eps_rel": 1e-9},
@@ -75,6 +80,7 @@ class SolveOptions:
     lean_search: bool = False
     # Kept from one solve to the next of a sweep, for a method that can start where the last one ended.
     memory: dict[Any, Any] | None = field(default=None, compare=False, repr=False)
+    units: Units = field(default=Units(), repr=False)  # of the variables and the objective; a model sets them
 
     @classmethod
     def starting_now(
@@ -123,6 +129,11 @@ class SolveOptions:
         """The seconds until the deadline, which are negative once it has passed and infinite without one."""
         return self.deadline - time.monotonic()
 
+    @property
+    def out_of_time(self) -> bool:
+        """Whether the deadline has come. A solver's own clock may stop it a moment early."""
+        return self.seconds_left < 0.05
+
     def with_share_of_time(self, share: float) -> Self:
         """Make options that stop early enough to leave the rest of the time for later solves.
 
@@ -136,6 +147,11 @@ class SolveOptions:
         SolveOptions
         """
         return replace(self, deadline=time.monotonic() + share * self.seconds_left)
+
+    @property
+    def takes_the_gap(self) -> bool:
+        # Whether the solver can be told it.
+        return self.solver in _NAMES and _NAMES[self.solver][2] is not None
 
     def solver_settings(self, *, integer: bool) -> dict[str, Any]:
         if self.solver not in _NAMES:

@@ -34,7 +34,7 @@ class Relaxation:
         bounds: Sequence[str] = (),
     ) -> None:
         # The second objective passes through cvxpy as a row, which is then taken out.
-        form = LinearForm.of(-objective, {**constraints, _TIES: tie_cost <= 0})
+        form = LinearForm.of(-objective, {**constraints, _TIES: tie_cost <= 0}).scaled(options.units)
         tie_row = form.names == _TIES
         self._tie_gain = form.matrix[np.flatnonzero(tie_row)].sum(axis=0)
         self._form = form = form.with_rows(~tie_row).with_bounds_from(bounds)
@@ -74,7 +74,8 @@ class Relaxation:
         """With the integer entries between these bounds."""
         self._program.set_bounds(self.integer, lower, upper)
         found = self._program.solve(self._options.seconds_left)
-        return found and replace(found, value=found.value / self._scale - self._form.constant)
+        form = self._form
+        return found and replace(found, value=form.cost_unit * (found.value / self._scale - form.constant))
 
     def break_ties(self, integers: np.ndarray) -> LiveSolution | None:
         """The best point with these integer entries. No other solve can follow this one."""
@@ -95,12 +96,7 @@ class Relaxation:
 
     def write_duals(self, solution: LiveSolution) -> None:
         """Give the model's constraints their duals, signed as cvxpy signs them."""
-        names, duals = self._form.names, -solution.duals / self._scale
-        starts = np.flatnonzero(self._form.entries == 0)
-        for name, part in zip(names[starts], np.split(duals, starts[1:]), strict=False):
-            if name:
-                dual = self._constraints[name].dual_variables[0]
-                dual.save_value(part.reshape(dual.shape, order="F") + 0.0)
+        self._form.write_duals(self._constraints, -solution.duals / self._scale)
 
     def read(self) -> np.ndarray:
         """The point that the model's variables hold."""

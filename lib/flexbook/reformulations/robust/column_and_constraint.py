@@ -15,10 +15,16 @@ from flexbook.reformulations.robust.adversary import Adversary, WorstCase
 from flexbook.reformulations.robust.budget_set import BudgetSet
 from flexbook.reformulations.robust.master import Realisation, recourse_copies
 from flexbook.reformulations.robust.recourse import Recourse
-from flexbook.solver import Outcome, SolveOptions, Status, optimise
-from flexbook.solver.outcome import ABSOLUTE_GAP, OUT_OF_TIME, STALLED, gap_closed
+from flexbook.solver import Outcome, SolveOptions, optimise
+from flexbook.solver.outcome import ABSOLUTE_GAP, OUT_OF_TIME, STALLED, conclude, gap_closed
 
 _LOG_COLUMNS = ["lower_bound", "upper_bound", "without_recourse", "added"]
+_WITHOUT_AN_OPTIMUM = {
+    "infeasible": (
+        "no decision has a recourse at every point of the set; `realisations` has points that conflict"
+    ),
+    "unbounded": "the cost can be lowered without limit",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,9 +133,8 @@ def solve_robust(
                 f"{variable.name()} is in both stages; a recourse may share only `decision` with the first"
             )
             raise InputError(cause)
-    problem = _Problem(
-        decision, cost, constraints, recourses, uncertainty, weights, options or SolveOptions()
-    )
+    options = replace(options or SolveOptions(), units=recourses[0].units)
+    problem = _Problem(decision, cost, constraints, recourses, uncertainty, weights, options)
     solution = problem.solve()
     if solution.status != "unbounded":
         return solution
@@ -155,47 +160,70 @@ class _Problem:
         met = [Realisation(k, np.zeros(self.uncertainty.shape)) for k in range(len(self.recourses))]
         best, lower = RobustSolution("no_solution"), -math.inf
         log: list[tuple[float, float, int, int]] = []
-        status: Status | None = None
-        while status is None:
+        while True:
             master, allowed = self._master(met)
             if not master.solved:
-                status = "time_limit" if best.solved else master.status
                 break
             lower = max(lower, -math.inf if master.bound is None else master.bound)
-            # A quarter of the gap each goes to the master, the adversaries and the points left out.
-            share = max(self.options.gap * abs(master.value or 0.0), ABSOLUTE_GAP) / 4
             decision, first_cost = self.decision.value.copy(), float(self.cost.value)
-            found, new = self._attack(decision, met, allowed, share)
-            upper = first_cost + self.weights @ [worst.bound for worst in found] if found else math.inf
-            if upper < best.upper_bound:
-                reached = first_cost + self.weights @ [worst.cost for worst in found]
-                best = RobustSolution(
-                    "time_limit", float(upper), answer=decision, cost=float(reached), worst_cases=tuple(found)
-                )
-            if gap_closed(best.value, lower, self.options.gap):
-                status, new = "optimal", []
-            elif self.options.seconds_left <= 0 or master.status == "time_limit":
-                status = best.status
-            elif not new:  # every worst case is proven and already in the master: only rounding is left
-                status = "optimal" if gap_closed(best.value, lower, 1e-7) else best.status
+            found, new = self._attack(decision, met, allowed, self._tolerance(master.value or 0.0))
+            if found and (tried := self._judged(decision, first_cost, found)).upper_bound < best.upper_bound:
+                best = tried
+            if gap_closed(best.value, lower, self.options):
+                new = []
             met += new
             report_gap(f"iteration {len(log) + 1}", best.upper_bound, lower)
             log.append((lower, best.upper_bound, sum(worst.cost == math.inf for worst in found), len(new)))
+            # With nothing new, every worst case is proven and in the master: only rounding is left.
+            if not new or self.options.seconds_left <= 0 or master.interrupted:
+                break
 
-        table = pd.DataFrame(
-            log, columns=_LOG_COLUMNS, index=pd.RangeIndex(1, len(log) + 1, name="iteration")
+        if best.solved and (master.solved or master.interrupted):
+            best = self._with_true_worst_cases(best, met)
+            ending = conclude(
+                best.upper_bound, lower, self.options, maximise=False, interrupted=master.interrupted
+            )
+        else:
+            ending = self._no_decision(master, lower)
+        index = pd.RangeIndex(1, len(log) + 1, name="iteration")
+        return replace(
+            best if ending.solved else RobustSolution("no_solution"),
+            status=ending.status,
+            bound=ending.bound,
+            reason=ending.reason,
+            unit=ending.unit,
+            realisations=tuple(met),
+            log=pd.DataFrame(log, columns=_LOG_COLUMNS, index=index),
         )
-        stalled = STALLED if master.solved else master.reason
-        reason = {
-            "no_solution": OUT_OF_TIME if self.options.seconds_left <= 0 else stalled,
-            "infeasible": (
-                "no decision has a recourse at every point of the set; "
-                "`realisations` has points that conflict"
-            ),
-            "unbounded": "the cost can be lowered without limit",
-        }.get(status, "")
-        lower = min(lower, best.upper_bound)
-        return replace(best, status=status, bound=lower, realisations=tuple(met), log=table, reason=reason)
+
+    def _tolerance(self, cost: float) -> float:
+        """A quarter of the gap each goes to the master, the adversaries and the points left out."""
+        return max(self.options.gap * abs(cost), ABSOLUTE_GAP * self.options.units.money) / 4
+
+    def _judged(self, decision: np.ndarray, first_cost: float, found: list[WorstCase]) -> RobustSolution:
+        upper = float(first_cost + self.weights @ [worst.bound for worst in found])
+        reached = float(first_cost + self.weights @ [worst.cost for worst in found])
+        return RobustSolution("time_limit", upper, answer=decision, cost=reached, worst_cases=tuple(found))
+
+    def _with_true_worst_cases(self, best: RobustSolution, met: list[Realisation]) -> RobustSolution:
+        """An attack ends at its first news, so a decision's bound may be right and its cost too low."""
+        tolerance = self._tolerance(best.upper_bound)
+        if best.decision is None or best.upper_bound - best.cost <= 2 * tolerance:
+            return best
+        known = met + [Realisation(k, worst.point) for k, worst in enumerate(best.worst_cases)]
+        again, _ = self._attack(best.decision, known, np.full(len(self.recourses), math.inf), tolerance)
+        if not again:
+            return best
+        first_cost = best.cost - float(self.weights @ [worst.cost for worst in best.worst_cases])
+        pairs = zip(again, best.worst_cases, strict=True)
+        found = [replace(new, bound=max(new.cost, min(new.bound, old.bound))) for new, old in pairs]
+        return self._judged(best.decision, first_cost, found)
+
+    def _no_decision(self, master: Outcome, lower: float) -> Outcome:
+        if master.status in _WITHOUT_AN_OPTIMUM:
+            return Outcome(master.status, bound=lower, reason=_WITHOUT_AN_OPTIMUM[master.status])
+        late = master.interrupted or self.options.out_of_time
+        return Outcome("no_solution", bound=lower, reason=OUT_OF_TIME if late else master.reason or STALLED)
 
     def _master(self, met: list[Realisation]) -> tuple[Outcome, np.ndarray]:
         """The master's outcome, and the recourse cost that it allows for in each scenario."""
@@ -203,13 +231,13 @@ class _Problem:
         costs, copies = recourse_copies(
             self.decision, [self.recourses[k] for k in scenarios], [each.point for each in met]
         )
-        allowed = cp.Variable(len(self.recourses))
+        allowed, price = cp.Variable(len(self.recourses)), self.options.units.price
         outcome = optimise(
-            cp.Minimize(self.cost + self.weights @ allowed),
-            [*self.constraints, *copies, allowed[scenarios] >= costs],
+            cp.Minimize(self.cost + price * self.weights @ allowed),
+            [*self.constraints, *copies, allowed[scenarios] >= costs / price],
             replace(self.options, gap=self.options.gap / 4),
         )
-        return outcome, allowed.value
+        return outcome, price * allowed.value if outcome.solved else np.zeros(0)
 
     def _attack(
         self, decision: np.ndarray, met: list[Realisation], allowed: np.ndarray, tolerance: float

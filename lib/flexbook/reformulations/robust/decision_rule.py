@@ -37,7 +37,8 @@ class Rule:
         exposure = np.vstack([own.uncertain_rhs.toarray(), own.uncertain_cost])
         if slopes is not None:
             exposure += np.vstack([-(own.matrix @ slopes), own.cost @ slopes])
-        self._exposed = np.flatnonzero(np.abs(exposure).max(axis=1) > _ROUNDING)
+        sizes = np.append(np.full(len(own.rhs), own.units.fine), own.units.money)
+        self._exposed = np.flatnonzero(np.abs(exposure).max(axis=1) > _ROUNDING * sizes)
         self._exposure = exposure[self._exposed]
 
     def bound(self, part: BudgetSet) -> RuleBound:
@@ -66,13 +67,14 @@ def best_slopes(
     equal, unequal = np.flatnonzero(own.equal), np.flatnonzero(~own.equal)
 
     needed, row_duals = part.largest(exposure[unequal])
-    worst_cost, cost_duals = part.largest(own.uncertain_cost + own.cost @ slopes)
+    price = own.units.price
+    worst_cost, cost_duals = part.largest(own.uncertain_cost / price + own.cost / price @ slopes)
     constraints = [slack[unequal] >= needed, *row_duals.values(), *cost_duals.values()]
     if equal.size:
         constraints += [exposure[equal][:, free] == 0, slack[equal] == exposure[equal] @ part.fixed]
     # This program is so degenerate that the simplex method can take tens of times as long.
-    options = replace(options, solver="HIGHS", interior_point=True)
-    outcome = optimise(cp.Minimize(own.cost @ start + cp.sum(worst_cost)), constraints, options)
+    options = replace(options, solver="HIGHS", interior_point=True, units=own.units)
+    outcome = optimise(cp.Minimize(own.cost @ start + price * cp.sum(worst_cost)), constraints, options)
     return slopes.value if outcome.solved else None
 
 

@@ -1,7 +1,7 @@
 """The second stage of a two-stage problem, turned from a cvxpy model into matrices."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import cvxpy as cp
@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 from flexbook.errors import InputError
 from flexbook.solver.linear_form import LinearForm
+from flexbook.solver.scaling import Units, row_sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,8 @@ class Recourse:
         minimise    cost @ x + decision_cost @ y + uncertain_cost @ w + constant
         subject to  matrix @ x >= rhs + decision_rhs @ y + uncertain_rhs @ w
 
-    Each row is scaled so that its largest coefficient is 1 in absolute value.
+    Each row is scaled so that its largest coefficient is 1 in absolute value, unless that would leave its
+    least too small for a solver.
 
     Attributes
     ----------
@@ -70,6 +72,7 @@ class Recourse:
     scale: np.ndarray
     columns: dict[int, np.ndarray]
     uncertain_shape: tuple[int, ...]
+    units: Units = field(default=Units(), repr=False)  # in which it is solved
 
     @classmethod
     def from_model(
@@ -128,7 +131,13 @@ class Recourse:
         y, w = form.columns[decision.id], form.columns[uncertain.id]
         x = np.setdiff1d(np.arange(len(form.cost)), np.concatenate([y, w]))
         columns = {variable.id: np.searchsorted(x, form.columns[variable.id]) for variable in own}
-        return replace(cls._from_form(form, x, y, w, uncertain.shape), columns=columns)
+        recourse = cls._from_form(form, x, y, w, uncertain.shape)
+        # The size of a row's demand, in terms of the variable that meets it best.
+        reach = abs(recourse.matrix).max(axis=1).toarray()
+        demand = (np.abs(recourse.rhs) + abs(recourse.uncertain_rhs).sum(axis=1))[reach > 0] / reach[
+            reach > 0
+        ]
+        return replace(recourse, columns=columns, units=Units.of(demand, recourse.cost))
 
     @classmethod
     def _from_form(
@@ -142,8 +151,7 @@ class Recourse:
             blocks.append(sign * sp.eye_array(width, format="csr")[bounded])
             limits.append(sign * bounds[bounded])
         rows, rhs = sp.vstack(blocks, format="csr"), np.concatenate(limits)
-        scale = abs(rows).max(axis=1).toarray()
-        scale[scale == 0] = 1
+        scale = row_sizes(rows)
         rows, unnamed = sp.diags_array(1 / scale, format="csr") @ rows, len(rhs) - len(form.rhs)
         return cls(
             cost=form.cost[x],

@@ -37,7 +37,9 @@ class Response:
 class Responder:
     def __init__(self, recourse: Recourse) -> None:
         self.recourse = recourse
-        self._cheapest = LiveProgram.minimising(recourse.cost, recourse.matrix, recourse.equal)
+        self._cheapest = LiveProgram.minimising(
+            recourse.cost / recourse.units.price, recourse.matrix, recourse.equal
+        )
 
     @cached_property
     def _nearest(self) -> LiveProgram:
@@ -56,16 +58,17 @@ class Responder:
 
     def respond_to_rhs(self, rhs: np.ndarray) -> Response:
         """The response to a whole right-hand side. Its cost has only the part in x."""
-        own = self.recourse
+        own, size, price = self.recourse, self.recourse.units.fine, self.recourse.units.price
+        rhs = rhs / size
         if (found := self._cheapest.solve_for(rhs)) is None:
             nearest = self._nearest.solve_for(np.concatenate([rhs, -rhs[own.equal], [0.0]]))
             if nearest is not None and nearest.value > FEASIBLE_WITHIN:
                 duals = nearest.duals[: len(rhs)]
                 duals[own.equal] -= nearest.duals[len(rhs) : -1]
-                return Response(own, math.inf, nearest.value, nearest.x[:-1], duals)
+                return Response(own, math.inf, size * nearest.value, size * nearest.x[:-1], duals)
             if nearest is not None:  # within tolerance: ease the rows to what that point reaches
                 reached = own.matrix @ nearest.x[:-1]
                 found = self._cheapest.solve_for(np.where(own.equal, reached, np.minimum(rhs, reached)))
         if found is None:
             raise FlexbookError("HiGHS could not solve a recourse; its numbers may differ too much in size")
-        return Response(own, found.value, 0.0, found.x, found.duals)
+        return Response(own, size * price * found.value, 0.0, size * found.x, price * found.duals)

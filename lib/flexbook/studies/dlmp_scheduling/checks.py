@@ -7,11 +7,11 @@ from flexbook.model.checks import check_solution, merged
 from flexbook.network import linear_power_flow
 from flexbook.network.sensitivity import line_impedances
 from flexbook.result import Check
-from flexbook.solver import Outcome, optimise
+from flexbook.solver import Outcome, SolveOptions, optimise
 from flexbook.studies.dlmp_scheduling.schedule import FleetDay
 
 _NAMES = dict.fromkeys(("HVAC fleet limits", "EV fleet limits"), "comfort and charge")
-TRADE_MW = 0.1
+TRADE = 0.1  # in the market's unit of power
 
 
 def check_day(day: FleetDay, outcome: Outcome) -> tuple[Check, ...]:
@@ -21,11 +21,12 @@ def check_day(day: FleetDay, outcome: Outcome) -> tuple[Check, ...]:
     voltage = root - (root**2 - solution.flow.power_flow.voltage_squared) / 2
     above_bound = 0.0 if outcome.bound is None else outcome.bound - paid
     saving = abs(_cost_with_trade(day) - clearing.cost.sum())
+    unit = day.system.market.units.money
     checks = [
         Check.of("voltage limits", np.abs(voltage - clearing.voltage)),
         *check_solution(solution, None, names=_NAMES),
-        Check.of("least cost, with DLMPs its slopes", saving, scale=np.abs(clearing.cost).sum()),
-        Check.of("payment", abs(paid - (outcome.value or 0)), above_bound, scale=abs(paid)),
+        Check.of("least cost, with DLMPs its slopes", saving, scale=np.abs(clearing.cost).sum(), unit=unit),
+        Check.of("payment", abs(paid - (outcome.value or 0)), above_bound, scale=abs(paid), unit=unit),
     ]
     return tuple(merged(checks))
 
@@ -36,7 +37,8 @@ def _cost_with_trade(day: FleetDay) -> float:
     That gains nothing exactly when each DLMP lies between the slopes of the cost on its two sides.
     """
     system, market, layout = day.system, day.system.market, day.system.layout
-    trade, given = cp.Variable(market.demand.shape, bounds=[-TRADE_MW, TRADE_MW]), system.placement @ day.mw
+    most_mw = TRADE * market.units.power
+    trade, given = cp.Variable(market.demand.shape, bounds=[-most_mw, most_mw]), system.placement @ day.mw
     mw, mvar = market.demand.real + given + trade, cp.Constant(market.demand.imag)
     cost, rules = -cp.sum(cp.multiply(day.clearing.dlmp, trade)), list[cp.Constraint]()
     for units in (part.block for part in layout.of_kind("units")):
@@ -57,5 +59,7 @@ def _cost_with_trade(day: FleetDay) -> float:
     cost += market.day_ahead_price @ (flow_mw[0] + line.real @ squared)
     size, imported = cp.Variable(market.steps), flow_mvar[0] + line.imag @ squared
     rules += [size >= imported, size >= -imported]
-    value = optimise(cp.Minimize(cost + market.reactive_price @ size), rules).value
+    value = optimise(
+        cp.Minimize(cost + market.reactive_price @ size), rules, SolveOptions(units=market.units)
+    ).value
     return np.inf if value is None else value

@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from flexbook.devices import offer as offer_banks
 from flexbook.devices.fleet_banks import FleetBank
 from flexbook.devices.fleets import Fleet
-from flexbook.devices.offer import Units
 from flexbook.errors import InputError
 from flexbook.markets import DayAhead
 from flexbook.model import Model
 from flexbook.model.cases import empty_model, place_section
 from flexbook.model.layout import Layout
-from flexbook.model.parts import Part
 from flexbook.model.source_loads import place_source_loads
 from flexbook.network import DistributionMarket, Grid, build_grid
 from flexbook.network.sensitivity import line_impedances
 from flexbook.schema import Network
+from flexbook.solver.scaling import Units
 from flexbook.studies.dlmp_scheduling.case import DlmpSchedulingCase
 
 _ONE_BUS = Network(root="root", base_kv=1)
@@ -37,14 +37,6 @@ class System:
     @property
     def leaders(self) -> list[Fleet]:
         return [fleet for fleet in self.fleets if fleet.spec.flexible]
-
-    @property
-    def leader_parts(self) -> list[Part]:
-        return [
-            part
-            for part in self.layout.parts
-            if isinstance(part.bank, FleetBank) and part.bank.fleet.spec.flexible
-        ]
 
 
 def _grid(case: DlmpSchedulingCase) -> Grid:
@@ -104,7 +96,7 @@ def gather_system(case: DlmpSchedulingCase) -> System:
         if isinstance(bank, FleetBank):
             fleets.append(bank.fleet)
             fleet_sites += sites
-        elif isinstance(bank, Units):
+        elif isinstance(bank, offer_banks.Units):
             offers = [replace(offer, bus=site.bus) for offer, site in zip(bank.offers, sites, strict=True)]
             sun = len(case.renewables)  # they come first
             sun_mw = grid.placement(sites[:sun]).real @ np.array([offer.max_mw for offer in offers])[:sun]
@@ -124,4 +116,5 @@ def gather_system(case: DlmpSchedulingCase) -> System:
         reactive_price=case.market.reactive_price,
         loss_point=None if case.losses == "none" else point,
     )
+    market.units = Units(layout.units.power, market.units.price)  # the fleets count too
     return System(case, layout, market, tuple(fleets), placement, flexible, fixed_mw)

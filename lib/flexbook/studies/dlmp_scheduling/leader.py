@@ -1,7 +1,8 @@
 """The flexible fleets' problem, with every step's market as its follower.
 
 In a step, the fleets draw x and the market solves `min c y` with `G y >= h + B x`, at a cost C(x). With duals
-w, strong duality makes their payment `base_price x + c y - w h`. Money here is for an hour.
+w, strong duality makes their payment `base_price x + c y - w h`. Money here is for an hour, and
+every number is in the market's units.
 """
 
 from collections.abc import Sequence
@@ -32,13 +33,15 @@ class Leader:
     """Rows and variables of all the steps stand one after another, in the order of the steps."""
 
     def __init__(self, system: System) -> None:
-        self.low, self.high = np.array([fleet.mw_range for fleet in system.leaders]).T
+        self.units = system.market.units
+        fleets = [fleet.in_units(self.units.power) for fleet in system.leaders]
+        self.low, self.high = np.array([fleet.mw_range for fleet in fleets]).T
         self.kept: list[np.ndarray] = []  # for each step, which of the market's rows
         self.steps = [self._as_seen(system, number) for number in range(system.case.steps)]
         self.alone = [step.solve(step.rhs) for step in self.steps]  # each market without the fleets
         self.cost_alone = np.array([np.inf if each is None else each.value for each in self.alone])
 
-        blocks = [part.block for part in system.leader_parts]
+        blocks = [fleet.block() for fleet in fleets]
         self.mw = cp.Variable((len(blocks), len(self.steps)))
         self.own_rules = [rule for block in blocks for rule in block.constraints.values()]
         self.own_rules.append(self.mw == -cp.vstack([block.injection for block in blocks]))
@@ -57,7 +60,7 @@ class Leader:
     def _as_seen(self, system: System, number: int) -> MarketStep:
         """A step's market in terms of the flexible fleets, without voltage rows that nothing can bind."""
         step, places = system.market.step(number), system.placement[:, system.flexible]
-        rhs = step.rhs + step.shift @ system.placement @ system.fixed_mw[:, number]
+        rhs = step.rhs + step.shift @ system.placement @ system.fixed_mw[:, number] / self.units.power
         step = replace(step, rhs=rhs, shift=step.shift @ places, base_price=step.base_price @ places)
         units = step.matrix[:, :-1]
         least = np.minimum(units * step.lower[:-1], units * step.upper[:-1]).sum(axis=1)

@@ -1,14 +1,15 @@
 """Bound the payment from both sides with linear programs, and search only if the two do not meet."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from flexbook.errors import FlexbookError
 from flexbook.model.infeasibility import explain
 from flexbook.model.program import Program
-from flexbook.solver import Outcome, SolveOptions, Status
-from flexbook.solver.outcome import OUT_OF_TIME, STALLED
+from flexbook.solver import Outcome, SolveOptions
+from flexbook.solver.outcome import OUT_OF_TIME, STALLED, conclude
 from flexbook.studies.dlmp_scheduling.bounds import step_bounds
 from flexbook.studies.dlmp_scheduling.case import DlmpSchedulingCase
 from flexbook.studies.dlmp_scheduling.formulation import System, gather_system
@@ -39,15 +40,20 @@ def solve(case: DlmpSchedulingCase, options: SolveOptions) -> DlmpSchedulingResu
     if outcome.value is None:
         return DlmpSchedulingResult(case=case, status=outcome.status, reason=outcome.reason)
     # The market's cost C is convex, so a step pays at least C(x) - C(0). Some time is left for the checks.
-    best, lower = _search(leader, outcome.value - leader.cost_alone.sum(), options.with_share_of_time(0.95))
+    options = options.with_share_of_time(0.95)
+    best, lower, failure = _search(leader, outcome.value - leader.cost_alone.sum(), options)
     if best is None:
-        reason = OUT_OF_TIME if options.seconds_left <= 0 else STALLED
+        reason = OUT_OF_TIME if options.out_of_time else failure or STALLED
         return DlmpSchedulingResult(case=case, status="no_solution", reason=reason)
     if best.payment == -math.inf:
         return DlmpSchedulingResult(case=case, status="unbounded", reason=NO_FLOOR)
-    status: Status = "optimal" if _closed(best, lower, options) else "time_limit"
-    bound = case.step_hours * lower if math.isfinite(lower) else None
-    return report(system, best.mw, Outcome(status, case.step_hours * best.payment, bound))
+    money = case.step_hours * leader.units.money
+    outcome = conclude(
+        money * best.payment, money * lower, replace(options, units=leader.units), maximise=False
+    )
+    if not outcome.solved:
+        return DlmpSchedulingResult(case=case, status=outcome.status, reason=failure or outcome.reason)
+    return report(system, leader.units.power * best.mw, outcome)
 
 
 def _infeasible(system: System, options: SolveOptions) -> DlmpSchedulingResult:
@@ -58,21 +64,24 @@ def _infeasible(system: System, options: SolveOptions) -> DlmpSchedulingResult:
 def _closed(best: PricedSchedule | None, lower: float, options: SolveOptions) -> bool:
     if best is None or best.payment == -math.inf:
         return best is not None
-    return best.payment - lower <= (options.gap + 1e-8) * abs(best.payment) + 2e-6
+    return best.payment <= lower or conclude(best.payment, lower, options, maximise=False).status == "optimal"
 
 
-def _search(leader: Leader, lower: float, options: SolveOptions) -> tuple[PricedSchedule | None, float]:
-    """The leader's variables hold the schedule of least system cost, which is the first plan."""
+def _search(leader: Leader, lower: float, options: SolveOptions) -> tuple[PricedSchedule | None, float, str]:
+    """The leader's variables hold the schedule of least system cost, which is the first plan.
+
+    Gives the best plan, a bound below every payment, and why a solver failed, if one did.
+    """
     best = leader.priced()
     if not _closed(best, lower, options) and all(leader.alone):
         best = cheapest(best, leader.cautious(options))
     if _closed(best, lower, options):
-        return best, lower
+        return best, lower, ""
     room, bounds = math.inf if best is None else best.payment - lower, []
     for number in range(len(leader.steps)):
         if options.seconds_left <= 0:
-            return best, lower
+            return best, lower, ""
         bounds.append(step_bounds(leader, number, room))
-    best, bound = solve_milp(leader, bounds, best, options)
+    best, bound, failure = solve_milp(leader, bounds, best, options)
     # The known schedule is within the bounds, so a search that finds none has failed, and proves nothing.
-    return best, max(lower, bound) if bound < math.inf else lower
+    return best, max(lower, bound) if bound < math.inf else lower, failure

@@ -63,8 +63,8 @@ def _one_vertex(leader: Leader, kkt: Kkt, number: int, bounds: Bounds) -> list[c
 
 def solve_milp(
     leader: Leader, bounds: list[Bounds], best: PricedSchedule | None, options: SolveOptions
-) -> tuple[PricedSchedule | None, float]:
-    """The best plan, and a bound below every payment.
+) -> tuple[PricedSchedule | None, float, str]:
+    """The best plan, a bound below every payment, and why the solver failed, if it did.
 
     A dual has no finite bound only if the market is on or past a voltage limit without the fleets. No M is
     guessed for such a row: we leave it out, and try both of its cases if that turns out to matter.
@@ -84,7 +84,7 @@ def solve_milp(
         )
         rules += pair.values()
 
-    bound, waiting = math.inf, [(slack_max == 0, dual_max == 0, -math.inf)]
+    bound, failure, waiting = math.inf, "", [(slack_max == 0, dual_max == 0, -math.inf)]
     while waiting and not (best and best.payment == -math.inf):
         tight, loose, inherited = waiting.pop()
         fixed = [
@@ -93,20 +93,21 @@ def solve_milp(
         outcome = optimise(cp.Minimize(kkt.payment), rules + fixed, options)
         if outcome.status == "infeasible":
             continue
+        failure = failure or outcome.reason
         lowest = inherited if outcome.bound is None else max(inherited, outcome.bound)
         breach = (undecided & ~bounded & ~tight & ~loose).astype(float)
         if outcome.solved:
             breach *= (np.minimum(kkt.slack.value, kkt.dual.value) - 1e-9).clip(min=0)
             best = cheapest(best, _polished(leader, kkt, rules + fixed, outcome.value, options))
         elif outcome.status == "unbounded" and not breach.any():
-            return PricedSchedule(np.zeros(0), np.zeros(0), -math.inf), -math.inf
+            return PricedSchedule(np.zeros(0), np.zeros(0), -math.inf), -math.inf, ""
         beaten = best and lowest >= best.payment - max(options.gap * abs(best.payment), ABSOLUTE_GAP)
         if beaten or not breach.any() or outcome.status not in ("optimal", "unbounded"):
             bound = min(bound, lowest)
         else:
             row = np.arange(len(breach)) == breach.argmax()
             waiting += [(tight | row, loose, lowest), (tight, loose | row, lowest)]
-    return best, bound
+    return best, bound, failure
 
 
 def _polished(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from flexbook.model.checks import check_solution, turnover
+from flexbook.model.checks import check_solution, money_check
 from flexbook.result import Check
 from flexbook.solver import Outcome
 from flexbook.solver.outcome import ABSOLUTE_GAP
@@ -20,9 +20,7 @@ def check_day(day: TariffDay, objective: float, flat: TariffDay | None) -> tuple
     checks = check_solution(day.solution, objective, names=_NAMES)
     if flat is not None and day.retailer.case.tariff == "dynamic":
         worse = (flat.profit - day.profit, flat.payoffs - day.payoffs)
-        checks.append(
-            Check.of("nobody is worse off than at the flat tariff", *worse, scale=turnover(day.solution))
-        )
+        checks.append(money_check(day.solution, "nobody is worse off than at the flat tariff", *worse))
     return tuple(checks)
 
 
@@ -33,7 +31,7 @@ def cautions(retailer: Retailer, outcome: Outcome[Candidate], flat: Candidate | 
     # The gap is a share of the whole profit, which large inflexible loads can make dwarf the tariff's part.
     if outcome.status == "optimal" and flat and outcome.value is not None and outcome.bound is not None:
         gain, room = outcome.value - flat.profit, outcome.bound - outcome.value
-        if room > max(gain, 10 * ABSOLUTE_GAP):
+        if room > max(gain, 10 * ABSOLUTE_GAP * retailer.power):
             yield (
                 f"this tariff earns {gain * retailer.unit:.3g} more than the flat one, and another may earn "
                 f"up to {room * retailer.unit:.3g} more again; ask for a smaller gap to find out"

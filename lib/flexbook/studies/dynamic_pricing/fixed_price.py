@@ -10,7 +10,7 @@ from flexbook.model.solution import Solution
 from flexbook.reformulations import optimal_face
 from flexbook.solver import Outcome, SolveOptions, optimise
 from flexbook.studies.dynamic_pricing.formulation import Retailer
-from flexbook.studies.dynamic_pricing.schedule import Candidate, ended
+from flexbook.studies.dynamic_pricing.schedule import Candidate
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ def serve(retailer: Retailer, responses: Responses, options: SolveOptions) -> Ou
     if outcome.value is None:
         return replace(outcome, bound=None)
     dr_mw, decisions = responses.dr_mw.value[: len(retailer.aggregators)], Solution.read(own.program).values
-    return ended(outcome.status, Candidate(outcome.value, responses.price, dr_mw, decisions), outcome.bound)
+    return replace(outcome, answer=Candidate(outcome.value, responses.price, dr_mw, decisions))
 
 
 def rough_bound(retailer: Retailer, at_cap: Responses, options: SolveOptions) -> float | None:

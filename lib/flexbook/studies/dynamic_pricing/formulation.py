@@ -43,6 +43,11 @@ class Retailer:
     def unit(self) -> float:
         return money_unit(max(np.abs(self.series(key)).max() for key in ("retail_price", "day_ahead_price")))
 
+    @property
+    def power(self) -> float:
+        """The unit of power, in MW."""
+        return self.layout.units.power
+
     @cached_property
     def cap(self) -> np.ndarray:
         """The highest DR price in each step, in units."""

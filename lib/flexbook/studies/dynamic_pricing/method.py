@@ -10,7 +10,7 @@ from flexbook.model.cases import place_section
 from flexbook.model.infeasibility import explain
 from flexbook.model.search import Search
 from flexbook.solver import Outcome, SolveOptions
-from flexbook.solver.outcome import OUT_OF_TIME, gap_closed
+from flexbook.solver.outcome import OUT_OF_TIME, conclude
 from flexbook.studies.dynamic_pricing.branch_and_bound import solve_by_branching
 from flexbook.studies.dynamic_pricing.case import DynamicPricingCase
 from flexbook.studies.dynamic_pricing.fixed_price import Responses, best_responses, rough_bound, serve
@@ -24,6 +24,7 @@ SMALL = 80  # blocks times steps: up to here the MILP takes about a second
 
 def solve(case: DynamicPricingCase, options: SolveOptions) -> DynamicPricingResult:
     retailer = gather_retailer(case)
+    options = retailer.layout.solving(options)
     if options.seconds_left <= 0:
         return DynamicPricingResult(case=case, status="no_solution", reason=OUT_OF_TIME)
     try:
@@ -37,6 +38,8 @@ def solve(case: DynamicPricingCase, options: SolveOptions) -> DynamicPricingResu
         search = flat = serve(retailer, at_cap, options)
     else:
         flat = serve(retailer, at_cap, options.with_share_of_time(0.5))
+        if flat.status == "no_solution" and not flat.interrupted:
+            return DynamicPricingResult(case=case, status=flat.status, reason=flat.reason)
         # Some time is held back for the checks, which are not optional.
         search = _search(
             retailer, at_cap, flat, options.with_share_of_time(0.8 if case.tie_analysis else 0.96)
@@ -92,14 +95,17 @@ def _search(
         return replace(last, reason=last.reason or OUT_OF_TIME)
     best = max(found, key=lambda candidate: candidate.profit)
     bounds = [each.bound for each in tried if each.bound is not None]
-    bound = max(min(bounds), best.profit) if bounds else None
-    closed = last.status == "optimal" or gap_closed(best.profit, bound, options.gap)
-    return ended("optimal" if closed else "time_limit", _without_idle_discounts(retailer, best), bound)
+    best, bound = _without_idle_discounts(retailer, best), min(bounds, default=None)
+    ending = conclude(best.profit, bound, options, maximise=True, answer=best, interrupted=last.interrupted)
+    solver_failed = not ending.solved and last.status == "no_solution" and last.reason
+    return replace(ending, reason=last.reason) if solver_failed else ending
 
 
 def _without_idle_discounts(retailer: Retailer, plan: Candidate) -> Candidate:
     """Post the cap where nobody draws. That only makes other schedules cost more, so the replies stand."""
-    return replace(plan, price=np.where(plan.dr_mw.max(axis=0) < 1e-9, retailer.cap, plan.price))
+    return replace(
+        plan, price=np.where(plan.dr_mw.max(axis=0) < 1e-9 * retailer.power, retailer.cap, plan.price)
+    )
 
 
 def _ignoring_ramps(retailer: Retailer, options: SolveOptions) -> Candidate | None:

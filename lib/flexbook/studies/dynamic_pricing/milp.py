@@ -44,7 +44,10 @@ class _TariffWithOwnBounds(DynamicTariffMarket):
         self, number: int, follower: Follower, price: cp.Variable, limits: dict[str, cp.Constraint]
     ) -> dict[str, cp.Constraint]:
         # Prices only fall from the cap, so payoffs only rise.
-        payoff = {"payoff": follower.bill <= -follower.cost - self._at_cap.payoff[number] + 1e-7}
+        payoff = {
+            "payoff": follower.bill
+            <= -follower.cost - self._at_cap.payoff[number] + 1e-7 * self._retailer.power
+        }
         return super().conditions(number, follower, price, limits) | payoff
 
 

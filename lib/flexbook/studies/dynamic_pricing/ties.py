@@ -68,7 +68,9 @@ class _Ties:
     ) -> float | None:
         own = self._retailer.supply(dr_mw, swing_mw)
         bills = self._retailer.case.step_hours * self.price @ dr_mw.sum(axis=0)
-        return optimise(cp.Maximize(bills - own.cost), own.constraints.values(), options).value
+        return optimise(
+            cp.Maximize(bills - own.cost), own.constraints.values(), self._retailer.layout.solving(options)
+        ).value
 
     def guaranteed(self, options: SolveOptions) -> float | None:
         """Fix one dispatch that is feasible however the ties fall. Profit is then linear in the loads."""
@@ -106,12 +108,13 @@ def pessimistic_ties(retailer: Retailer, price: np.ndarray, options: SolveOption
     # Profit is concave in the loads, so follow its slope down from several starts: the plain margins,
     # and those with one step pushed as high or as low as it will go.
     push = (1 + np.abs(ties.margin).sum()) * np.eye(len(price))
+    least_gain = 1e-9 * retailer.power
     lowest, worst = math.inf, ties.least(ties.margin)
     for weights in (ties.margin, *(ties.margin + push), *(ties.margin - push)):
         previous = math.inf
-        while (found := serving.at(dr_mw := ties.least(weights), price))[0] < previous - 1e-9:
+        while (found := serving.at(dr_mw := ties.least(weights), price))[0] < previous - least_gain:
             previous, weights = found
-            if previous < lowest - 1e-9:
+            if previous < lowest - least_gain:
                 lowest, worst = previous, dr_mw
     profit, guaranteed = (
         None if value is None else float(value * retailer.unit)
@@ -131,7 +134,7 @@ def nudged_tariff(
         return NudgedTariff(reason="a flat tariff cannot move")
     ties, unit = _Ties(retailer, price), retailer.unit
     secured = -math.inf if (start := ties.guaranteed(options)) is None else float(start * unit)
-    if secured >= profit - 1e-7 * max(abs(profit), unit):
+    if secured >= profit - 1e-7 * max(abs(profit), unit * retailer.power):
         return NudgedTariff(price * unit, secured, 0.0)  # no tie matters
     best, largest = None, np.abs([retailer.cap, price - ties.margin]).max()
     for margin in (ties.margin, _Serving(retailer).at(dr_mw, price)[1].mean(axis=0)):
@@ -142,7 +145,7 @@ def nudged_tariff(
             move = share * largest * direction / (np.abs(direction).max() or 1)
             nudged = (price - move).clip(retailer.floor, retailer.cap)
             sure = _Ties(retailer, nudged).guaranteed(options)
-            if sure is not None and sure * unit > secured + 1e-6 * unit:
+            if sure is not None and sure * unit > secured + 1e-6 * unit * retailer.power:
                 secured = float(sure * unit)
                 best = NudgedTariff(nudged * unit, secured, profit - secured)
     cause = "its ties rest on a price limit, or share a block to keep within an exchange or line limit"

@@ -26,7 +26,7 @@ from flexbook.markets.market_day import (
 from flexbook.model.program import Program
 from flexbook.model.solution import Solution
 from flexbook.schema.backtest import Backtest
-from flexbook.solver import optimise
+from flexbook.solver import SolveOptions, optimise
 from flexbook.studies.economic_bidding.case import DAYS, EconomicBiddingCase
 from flexbook.studies.economic_bidding.formulation import Portfolio, gather_portfolio
 from flexbook.studies.economic_bidding.result import EconomicBiddingResult
@@ -76,7 +76,8 @@ def _delivery(actual: Portfolio, cleared: Schedule) -> tuple[Schedule, np.ndarra
     """The nearest schedule that the devices can follow, and the steps in which that is not as cleared."""
     asked = np.vstack([cleared.cut_mw, cleared.discharge_mw - cleared.charge_mw])
     followed = replace(cleared, portfolio=actual, purchase_mw=actual.rated_mw - asked.sum(axis=0))
-    if followed.broken_limits(BROKEN_MW / 10).empty:
+    broken_mw = BROKEN_MW * actual.free_day.units.fine
+    if followed.broken_limits(broken_mw / 10).empty:
         return followed, np.zeros(actual.case.steps, dtype=bool)
     program = Program(
         actual.model([np.zeros(actual.case.steps)], may_export=True).layout, None, every_lazy_constraint=True
@@ -86,9 +87,10 @@ def _delivery(actual: Portfolio, cleared: Schedule) -> tuple[Schedule, np.ndarra
         for key in sorted(block.variables.keys() & {"cut_mw", "charge_mw", "discharge_mw"}):
             departure += cp.sum(cp.abs(block.variables[key] - getattr(cleared, key)), axis=0)
     lateness = np.linspace(1.01, 1, actual.case.steps)  # so that a device follows for as long as it can
-    if not optimise(cp.Minimize(departure @ lateness), program.constraints.values()).solved:
+    options = program.layout.solving(SolveOptions())
+    if not optimise(cp.Minimize(departure @ lateness), program.constraints.values(), options).solved:
         raise FlexbookError("no schedule keeps the devices' own limits on the actual day")
-    return Schedule.read(actual, Solution.read(program), 0), departure.value > BROKEN_MW
+    return Schedule.read(actual, Solution.read(program), 0), departure.value > broken_mw
 
 
 def _settled(
@@ -106,5 +108,7 @@ def _settled(
     market = TwoSettlement.model_construct(side="buy", **prices)
     hours = done.portfolio.case.step_hours
     profit = done.solution.profit + market.settle(ahead_mw, done.purchase_mw, hours)
-    broken = broken | (done.solution.excess_by_step("max_export_mw")[0] > BROKEN_MW)
+    broken = broken | (
+        done.solution.excess_by_step("max_export_mw")[0] > BROKEN_MW * done.solution.layout.units.fine
+    )
     return Played.settled(result, float(profit), ahead_mw, done.purchase_mw - ahead_mw, broken, hours, **bid)

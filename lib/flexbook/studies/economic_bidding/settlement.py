@@ -45,6 +45,6 @@ def clear(low: Schedule, high: Schedule, prices: Any) -> ClearedBid:
         schedule.profit(price),
         schedule.purchase_cost(price),
         series,
-        schedule.broken_limits(TOLERANCE),
+        schedule.broken_limits(TOLERANCE * schedule.solution.layout.units.fine),
         schedule,
     )

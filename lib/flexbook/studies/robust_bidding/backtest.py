@@ -91,5 +91,5 @@ def _settled(result: Result, actual: RobustBiddingCase) -> Played:
     )
     if done is None:
         raise FlexbookError("a deferrable load cannot get its energy on the actual day")
-    broken = done.excess_by_step(*_NETWORK_LIMITS, *_TRADE_LIMITS)[0] > BROKEN_MW
+    broken = done.excess_by_step(*_NETWORK_LIMITS, *_TRADE_LIMITS)[0] > BROKEN_MW * done.layout.units.fine
     return Played.settled(result, done.profit, bid, done["market"].real_time_mw[0], broken, actual.step_hours)

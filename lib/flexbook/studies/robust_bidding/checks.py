@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flexbook.model.checks import OBJECTIVE, check_solution, merged, turnover
+from flexbook.model.checks import OBJECTIVE, check_solution, merged, money_check
 from flexbook.model.robust import IN_SETS, check_worst_cases
 from flexbook.model.solution import Solution
 from flexbook.reformulations import RobustSolution
@@ -24,6 +24,6 @@ def check_bid(solution: Solution, found: RobustSolution, days: Sequence[UtilityD
         *check_solution(solution, -found.cost, names=_NAMES),
         *check_worst_cases(solution, found, utility.risk),
         Check.of(IN_SETS, -moves, moves - 1, moves.sum(axis=1) - (np.inf if budget is None else budget)),
-        Check.of(_REBUILT, abs(rebuilt - found.cost), scale=turnover(solution)),
+        money_check(solution, _REBUILT, abs(rebuilt - found.cost)),
     ]
     return tuple(merged(checks))

@@ -43,7 +43,7 @@ def solve(case: RobustBiddingCase, options: SolveOptions, *, compare: bool = Tru
     free = limited.without(*network_rows)
     unconstrained, violated = best_bid(utility, free, replace(options, gap=options.gap / 100)), None
     if unconstrained.found.status == "optimal":
-        margin = VIOLATED_ABOVE * max(1.0, abs(constrained.found.cost))
+        margin = VIOLATED_ABOVE * max(utility.layout.units.money, abs(constrained.found.cost))
         violated = _violated(utility, limited, free, unconstrained.found, margin, options)
     return report(utility, constrained, unconstrained, violated)
 
@@ -54,8 +54,9 @@ def best_bid(utility: Utility, stages: TwoStage, options: SolveOptions) -> Bid:
         return Bid(found)
     # The worst prices are the duals of the rows that bound their cost.
     solution, moves = Solution.read(stages.program), np.zeros(utility.case.shape)
-    movable = cast(TwoSettlementMarket, utility.layout.markets[0]).price_moves.free
-    moves[:, movable] = [worst.response.dual("market: worst entries") for worst in found.worst_cases]
+    market = cast(TwoSettlementMarket, utility.layout.markets[0])
+    duals = [worst.response.dual("market: worst entries") for worst in found.worst_cases]
+    moves[:, market.price_moves.free] = np.array(duals) / market.deviation_unit
     return Bid(found, solution, read_days(utility, solution, moves))
 
 

@@ -121,7 +121,9 @@ def report(utility: Utility, bid: Bid, free: Bid, violated: np.ndarray | None) -
         "day_ahead_cost": days[0].day_ahead_cost,
         "real_time_cost": cost - days[0].day_ahead_cost,
         "unconstrained_cost": free_cost,
-        "fcii": 100 * max(0.0, 1 - free_cost / cost) if free_cost is not None and cost > 1e-9 else None,
+        "fcii": 100 * max(0.0, 1 - free_cost / cost)
+        if free_cost is not None and cost > 1e-9 * utility.layout.units.money
+        else None,
         "pqcvi": None if violated is None else round(100 * float(violated @ np.array(case.probabilities)), 9),
         "iterations": len(constrained.log),
         "lower_bound": constrained.lower_bound,
@@ -133,15 +135,17 @@ def report(utility: Utility, bid: Bid, free: Bid, violated: np.ndarray | None) -
     }
     complete = bool(free_days) and violated is not None
     deviates, budget = utility.deviation_mw.any(), case.uncertainty.budget
+    failed = not free.found.solved and not free.found.interrupted
     warnings = {
-        "the comparison with the unconstrained bid did not finish in time": not complete,
+        "the comparison with the unconstrained bid did not finish in time": not complete and not failed,
+        f"there is no unconstrained bid to compare with: {free.found.reason}": failed,
         "uncertainty.budget is 0, so no deviation_mw is guarded against": deviates and budget == 0,
         "uncertainty.budget has no effect, since no renewable has a deviation_mw": budget > 0
         and not deviates,
     }
     return RobustBiddingResult(
         case=case,
-        status=constrained.status if complete else "time_limit",
+        status=constrained.status if complete or failed else "time_limit",
         gap=constrained.gap,
         summary=summary,
         series=step_table(series, case.steps),

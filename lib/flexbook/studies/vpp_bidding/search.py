@@ -27,7 +27,7 @@ def best_plan(
     outcome = search.run(options, guess, once_limits_bind=lambda: plant.model(compact=True).layout)
     reason = explain(outcome, search.program, options).reason if with_reason else outcome.reason
     plan = None if outcome.answer is None else Plan(plant, outcome.answer)
-    return Outcome(outcome.status, outcome.value, outcome.bound, reason, plan)
+    return Outcome(outcome.status, outcome.value, outcome.bound, reason, plan, unit=outcome.unit)
 
 
 def _guess(plant: Plant, layout: Layout, options: SolveOptions) -> list[tuple[cp.Variable, np.ndarray]]:

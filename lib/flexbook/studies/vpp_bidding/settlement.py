@@ -34,7 +34,7 @@ class SettledDay:
 
     @property
     def broken_steps(self) -> int:
-        return int((self.excess_mw > 10 * TOLERANCE).sum())
+        return int((self.excess_mw > 10 * TOLERANCE * self.plan.solution.layout.units.fine).sum())
 
     @property
     def feasible(self) -> bool:

@@ -16,6 +16,8 @@ TIE = 1e-9  # prices this close are equal
 class Curves:
     """Arrays of steps by groups by levels. A *group* is identical aggregators at one bus, added up.
 
+    Loads are in the retailer's unit of power.
+
     Level j draws `load`: the minimum load and the best j blocks above it. It is a best response when
     the price less mu lies from `next_utility` up to `last_utility`.
     """
@@ -40,7 +42,8 @@ class Curves:
         width, worth, least = np.zeros(shape), np.full(shape, -np.inf), np.zeros(shape[:2])
         for group, (_, spec) in enumerate(groups):
             size, utility = (table.T for table in block_table(spec, steps))
-            least[:, group] = per_step(spec.min_mw, steps)
+            least[:, group] = per_step(spec.min_mw, steps) / retailer.power
+            size = size / retailer.power
             best_first = np.argsort(-utility, axis=1, kind="stable")
             size, utility = (np.take_along_axis(table, best_first, axis=1) for table in (size, utility))
             optional = (size.cumsum(axis=1) - least[:, group, None]).clip(
@@ -58,7 +61,10 @@ class Curves:
             load=np.concatenate([least[..., None], width], axis=2).cumsum(axis=2) * copies[:, None],
             last_utility=np.concatenate([edge, worth], axis=2),
             next_utility=np.concatenate([worth, -edge], axis=2),
-            energy=copies * np.array([spec.min_mwh for _, spec in groups]) / retailer.case.step_hours,
+            energy=copies
+            * np.array([spec.min_mwh for _, spec in groups])
+            / retailer.case.step_hours
+            / retailer.power,
             group_of=group_of,
         )
 

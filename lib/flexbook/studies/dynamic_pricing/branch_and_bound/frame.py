@@ -35,7 +35,8 @@ class Frame:
         _, first, site_of = np.unique(retailer.aggregator_buses, return_index=True, return_inverse=True)
         site_mw = cp.Variable((len(first), steps))
         self._own = retailer.supply(np.eye(len(site_of))[:, first] @ site_mw)
-        self.form = form = LinearForm.of(self._own.cost, self._own.constraints)
+        form, power = LinearForm.of(self._own.cost, self._own.constraints), retailer.power
+        self.form = form = form if power == 1 else form.in_units(power, power)
         self._site_columns = form.columns[site_mw.id]
         site_of_group = np.zeros(groups, dtype=int)
         site_of_group[curves.group_of] = site_of
@@ -64,7 +65,7 @@ class Frame:
         self._lower = np.concatenate(
             [form.rhs, np.ones(steps), np.zeros(link.size), curves.energy, np.zeros(2 * steps)]
         )
-        self._lower[curtailed] = -total_mw("renewables")
+        self._lower[curtailed] = -total_mw("renewables") / power
         self._upper = np.concatenate([form.row_upper, self._lower[len(form.rhs) :]])
         self._upper[starts[2] :] = np.inf
 
@@ -72,8 +73,8 @@ class Frame:
         case, exchange = retailer.case, retailer.series("max_exchange_mw", np.inf)
         spare_mw = total_mw("renewables") - total_mw("loads", "sheddable_loads")
         backup_mw = sum(g.max_mw for g in case.generators) + sum(b.discharge_mw for b in case.batteries)
-        self._most_served_mw = spare_mw + exchange + backup_mw
-        self._least_needed_mw = spare_mw - exchange - sum(b.charge_mw for b in case.batteries)
+        self._most_served_mw = (spare_mw + exchange + backup_mw) / power
+        self._least_needed_mw = (spare_mw - exchange - sum(b.charge_mw for b in case.batteries)) / power
 
     def program(
         self,
@@ -117,7 +118,7 @@ class Frame:
         )
         costliest = program.solve()
         if costliest is None:
-            return -np.inf
+            return np.inf if program.infeasible else -np.inf
         return float(self.hours * floor.clip(max=0) @ most_mw - costliest.value - form.constant) - 1
 
     def decisions(self, x: np.ndarray) -> Mapping[str, VariableValues]:

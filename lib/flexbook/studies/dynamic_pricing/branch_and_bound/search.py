@@ -25,6 +25,17 @@ PRICE_CUT = 0.3  # how far up the range of a mix its price is split
 def solve_by_branching(
     retailer: Retailer, flat: Candidate | None, options: SolveOptions
 ) -> Outcome[Candidate]:
+    """The search counts power in the retailer's unit of it."""
+    power = retailer.power
+    found = _search(retailer, _times(flat, 1 / power), options)
+    return ended(found.status, _times(found.answer, power), found.bound and found.bound * power, found.reason)
+
+
+def _times(plan: Candidate | None, factor: float) -> Candidate | None:
+    return plan and replace(plan, profit=factor * plan.profit, dr_mw=factor * plan.dr_mw)
+
+
+def _search(retailer: Retailer, flat: Candidate | None, options: SolveOptions) -> Outcome[Candidate]:
     curves = Curves.of(retailer)
     frame, most_mu = Frame(retailer, curves), curves.multipliers(retailer.cap)  # see `follower_bounds`
     binaries = np.vstack([frame.form.lower, frame.form.upper])[:, frame.form.integer]
