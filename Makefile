@@ -23,7 +23,7 @@ bench: $(READY)  ## Time the library against its baselines and write _build/benc
 	$(BIN)/python -m benchmarks $(ARGS)
 
 lab: $(READY)
-	$(BIN)/jupyter lab chapters $(ARGS)
+	$(BIN)/jupyter lab chapters $$([ "$$(id -u)" = 0 ] && echo --allow-root) $(ARGS)
 
 scorecard: $(READY)  ## Accept this run's scorecard as the baseline
 	$(BIN)/flexbook build --update-scorecard

@@ -1,5 +1,7 @@
 """The `flexbook` command. Each command imports what it needs, so that `--help` is instant."""
 
+import sys
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Annotated
 
@@ -29,6 +31,8 @@ def main(
     ] = False,
 ) -> None:
     """Demand response in electricity markets: solve a case, or build the book."""
+    if isinstance(sys.stdout, TextIOWrapper):  # a name may have letters that the console lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 for command in (init, series, network, solve, sweep, backtest, schema):

@@ -45,7 +45,7 @@ def sweep(
         :MOST_ROWS_SHOWN, : len(lists) + 3
     ]
     typer.echo(shown.to_string(index=False, na_rep=""))
-    _conclude(done.table, "cases", done.resumed, out)
+    _conclude(done.table, "cases", done.resumed, done.warnings, out)
 
 
 def backtest(
@@ -78,7 +78,7 @@ def backtest(
             **options,
         )
     typer.echo(done.totals.reset_index().to_string(index=False, float_format="{:,.0f}".format))
-    _conclude(done.table, "rows", done.resumed * len(done.totals), out)
+    _conclude(done.table, "rows", done.resumed * len(done.totals), done.warnings, out)
 
 
 def _values(key: str, text: str) -> list[Any]:
@@ -89,8 +89,10 @@ def _values(key: str, text: str) -> list[Any]:
     return values
 
 
-def _conclude(table: "pd.DataFrame", things: str, resumed: int, out: Path) -> None:
+def _conclude(table: "pd.DataFrame", things: str, resumed: int, warnings: tuple[str, ...], out: Path) -> None:
     """An infeasible case is a finding. The exit status is 1 only if something went wrong."""
+    for warning in warnings:
+        typer.echo(f"warning: {warning}", err=True)
     counts = ", ".join(f"{count} {status}" for status, count in table["status"].value_counts().items())
     earlier = f"; {resumed} from an earlier run" if resumed else ""
     typer.echo(f"{len(table)} {things} ({counts}){earlier}; see {out / 'summary.csv'}")

@@ -6,7 +6,15 @@ from typing import Annotated
 
 import typer
 
-from flexbook.cli.shared import AsJson, CaseFile, Gap, Solver, TimeLimit, errors_as_messages
+from flexbook.cli.shared import (
+    AsJson,
+    CaseFile,
+    Gap,
+    Solver,
+    TimeLimit,
+    errors_as_messages,
+    solver_output_aside,
+)
 from flexbook.cli.watch import watched
 
 
@@ -28,20 +36,25 @@ def solve(
         from flexbook import studies
         from flexbook.cli.summary import print_summary
         from flexbook.result import what_went_wrong
-        from flexbook.result.store import REPORT, require_usable
+        from flexbook.result.store import LAST_ANSWER, REPORT, require_usable, save
 
         problem = studies.parse_case_file(case)
         if out is not None:
             require_usable(out)
-        result = studies.solve(problem, gap=gap, time_limit=time_limit, solver=solver)
-    if as_json:
-        typer.echo(json.dumps(result.to_dict(), allow_nan=False))
-    else:
-        print_summary(result)
+        with solver_output_aside():
+            result = studies.solve(problem, gap=gap, time_limit=time_limit, solver=solver)
+    # Either of saving and printing may fail, and that must not cost the other.
+    with errors_as_messages():
+        try:
+            moved = None if out is None else save(result, out)
+        finally:
+            if as_json:
+                typer.echo(json.dumps(result.to_dict(), allow_nan=False))
+            else:
+                print_summary(result)
     if out is not None:
-        with errors_as_messages():
-            result.save(out)
-        typer.echo(f"saved; open {out / REPORT}", err=True)
+        earlier = f"; the earlier answer is in {out / LAST_ANSWER}" if moved else ""
+        typer.echo(f"saved; open {out / REPORT}{earlier}", err=True)
     if not result.ok:
         typer.echo(f"{case}: {what_went_wrong(result)}", err=True)
         raise typer.Exit(1)

@@ -8,6 +8,7 @@ from pathlib import Path
 from flexbook.errors import InputError
 
 MOST_MB = 500
+_PIECE = 2**20
 _OTHER_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman", "cp932", "gbk")
 # The five bytes that 1252 leaves undefined are letters in other code pages.
 _WINDOWS_1252 = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
@@ -21,14 +22,17 @@ _MARKS = {
 
 
 def read_bytes(file: Path, most_mb: int = MOST_MB) -> bytes:
+    most = most_mb * 10**6
     try:
         with file.open("rb") as stream:
             # A pipe has no size, so the read is capped too.
-            if (
-                file.stat().st_size <= most_mb * 10**6
-                and len(raw := stream.read(most_mb * 10**6 + 1)) <= most_mb * 10**6
-            ):
-                return raw
+            if file.stat().st_size <= most:
+                # Python reserves all that a read asks for, so it goes by pieces.
+                pieces: list[bytes] = []
+                while len(pieces) * _PIECE <= most and (piece := stream.read(_PIECE)):
+                    pieces.append(piece)
+                if sum(map(len, pieces)) <= most:
+                    return b"".join(pieces)
     except FileNotFoundError:
         raise InputError("no such file", file=file) from None
     except OSError as error:

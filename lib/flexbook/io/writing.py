@@ -3,19 +3,21 @@
 import csv
 import os
 import re
+import shutil
 import signal
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
+from uuid import uuid4
 
 from flexbook.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
+PARTIAL = ".partial-"
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")  # noqa: RUF001 (spreadsheets take the wide forms too)
 
 
@@ -43,20 +45,54 @@ def explained(folder: Path) -> Iterator[None]:
 
 
 def write_together(folder: Path, files: Mapping[str, bytes], stale: frozenset[str] = frozenset()) -> None:
-    """Write all the files aside, then move them into place in their order, and remove the `stale` ones."""
+    """Write all the files aside, then move them into place in their order, and remove the `stale` ones.
+
+    If one cannot be replaced, those before it are put back.
+    """
+    # Not one of `tempfile`'s folders, whose files would stay private to their owner on Windows.
+    aside = folder / f"{PARTIAL}{uuid4().hex}"
     with explained(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=".partial-", dir=folder) as aside:
+        try:
+            aside.mkdir(parents=True)
             for name, content in files.items():
-                with Path(aside, name).open("wb") as stream:
+                with (aside / name).open("wb") as stream:
                     stream.write(content)
                     stream.flush()
                     os.fsync(stream.fileno())
             with _uninterrupted():
-                for name in files:
-                    Path(aside, name).replace(folder / name)
-                for name in stale - set(files):
-                    (folder / name).unlink(missing_ok=True)
+                _move_in(folder, aside, [*sorted(stale - set(files)), *files])
+        finally:
+            shutil.rmtree(aside, ignore_errors=True)
+
+
+def _move_in(folder: Path, aside: Path, names: list[str]) -> None:
+    """A name with no file aside is removed."""
+    done: list[tuple[Path, Path | None]] = []
+    try:
+        for number, name in enumerate(names):
+            file = folder / name
+            copy = _second_name(file, aside / f".earlier-{number}") if file.is_file() else None
+            if (aside / name).exists():
+                (aside / name).replace(file)
+            else:
+                file.unlink(missing_ok=True)
+            done.append((file, copy))
+    except OSError as error:
+        for changed, copy in reversed(done):
+            if copy is None:
+                changed.unlink(missing_ok=True)
+            else:
+                copy.replace(changed)
+        cause = f"cannot be replaced: {error.strerror}; close it if it is open. The folder is as it was"
+        raise InputError(cause, file=file) from None
+
+
+def _second_name(file: Path, name: Path) -> Path:
+    try:
+        name.hardlink_to(file)
+    except OSError:  # not every file system has links
+        shutil.copy2(file, name)
+    return name
 
 
 @contextmanager

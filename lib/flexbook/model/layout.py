@@ -114,7 +114,9 @@ class Layout:
 
 def _fields(part: Part, endings: tuple[str, ...]) -> list[np.ndarray]:
     """The numbers that the members have under names with these endings."""
-    named = (value for spec in part.bank.specs for name, value in spec if name.endswith(endings))
+    named = (
+        value for spec in part.bank.specs for name, value in vars(spec).items() if name.endswith(endings)
+    )
     arrays = (np.asarray(value) for value in named)
     return [array for array in arrays if array.dtype.kind in "if" and array.size]
 

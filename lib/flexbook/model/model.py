@@ -21,7 +21,7 @@ from flexbook.model.solving import solve_layout
 from flexbook.model.source_loads import place_source_loads
 from flexbook.model.two_stage import TwoStage
 from flexbook.network import DcGrid, Grid
-from flexbook.network.connection import choose_grid, connection_to
+from flexbook.network.connection import choose_grid, connection_to, require_room
 from flexbook.reformulations import Follower
 from flexbook.reformulations.bilevel.follower import leader_ids
 from flexbook.schema import Network
@@ -98,7 +98,9 @@ class Model:
         if not isinstance(network, Network | Grid | DcGrid | None):
             raise InputError(f"must be a flexbook.schema.Network, not {type(network).__name__}", "network")
         grid = choose_grid(network, Path()) if isinstance(network, Network) else network
-        self.parts = Parts(self._settings.horizon(), connection_to(grid), battery_model)
+        horizon = self._settings.horizon()
+        require_room(grid, horizon.scenarios, horizon.steps)
+        self.parts = Parts(horizon, connection_to(grid), battery_model)
         self._rules: dict[str, cp.Constraint] = {}
         if isinstance(network, Network):
             place_source_loads(self.parts, network)

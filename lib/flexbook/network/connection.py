@@ -20,6 +20,8 @@ from flexbook.network.power_flow import PowerFlow, linear_power_flow
 from flexbook.schema.feeder import BALANCED, Feeder, Site
 from flexbook.schema.network import DcNetwork, Network
 
+MOST_NODE_STEPS = 30_000_000  # over all the scenarios; each takes about 250 bytes
+
 
 @dataclass(frozen=True, eq=False)
 class FlowAudit:
@@ -108,6 +110,17 @@ class DcConnection(Connection):
         if grid.limited.size:
             excess["line limits"] = (np.abs(mw) - grid.max_mw[:, None]).max(axis=0)
         return FlowAudit(excess, "lines", {"line": grid.line_names}, {"mw": mw})
+
+
+def require_room(grid: Grid | DcGrid | None, scenarios: int, steps: int) -> None:
+    if grid is None:
+        return
+    nodes = len(grid.tree.nodes if isinstance(grid, Grid) else grid.buses)
+    if nodes * scenarios * steps > MOST_NODE_STEPS:
+        each = f" in each of {scenarios:,} scenarios" if scenarios > 1 else ""
+        cause = f"{steps:,} steps{each} are too many for a network of {nodes:,} nodes"
+        most = MOST_NODE_STEPS // (nodes * scenarios)
+        raise InputError(f"{cause}; the limit is {most:,}, so solve the period in parts", "steps")
 
 
 def connection_to(grid: Grid | DcGrid | None) -> Connection:

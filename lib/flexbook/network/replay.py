@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from flexbook.errors import FlexbookError
-from flexbook.io.readers.dss_script import new_engine, run_script
+from flexbook.io.readers.dss_engine import own_engine
+from flexbook.io.readers.dss_script import run_script
 from flexbook.io.readers.opendss import PHASE_OF_NODE, set_voltage_bases
 from flexbook.network.grid import Grid
 from flexbook.schema.feeder import BALANCED, Branch, Site
@@ -52,7 +53,11 @@ def opendss_power_flow(grid: Grid, sites: Sequence[Site], mva: np.ndarray) -> Ac
     FlexbookError
         If OpenDSS finds no power flow in some step.
     """
-    engine = new_engine()
+    with own_engine() as engine:
+        return _power_flow(engine, grid, sites, mva)
+
+
+def _power_flow(engine: Any, grid: Grid, sites: Sequence[Site], mva: np.ndarray) -> AcPowerFlow:
     bus_names = _run_own_script(engine, grid) if grid.feeder.script else _rebuild(engine, grid)
     legs = [(row, site, leg) for row, site in enumerate(sites) for leg in site.legs]
     for number, (_, site, leg) in enumerate(legs):

@@ -148,7 +148,8 @@ class Result:
     def save(self, folder: str | PathLike[str]) -> None:
         """Write `result.json`, `report.html`, and a CSV file for the series and for each table.
 
-        They take the place of an earlier save. `load_result` reads the result back.
+        They take the place of an earlier save. If that had an answer and this result has none, it moves to
+        the subfolder `last-answer`. `load_result` reads the result back.
 
         Parameters
         ----------
@@ -158,7 +159,8 @@ class Result:
         Raises
         ------
         InputError
-            If a file that flexbook did not write would be overwritten, or the folder cannot be written to.
+            If a file that flexbook did not write, or one that has changed since, would be overwritten, or if
+            the folder cannot be written to. The folder is then as it was.
         """
         from flexbook.result.store import save
 

@@ -1,5 +1,6 @@
 """A result as a folder. `result.json` holds all of it; the CSV files and the report are views of that."""
 
+import hashlib
 import json
 import platform
 from functools import cache
@@ -8,9 +9,11 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from flexbook.errors import InputError
+from flexbook.io.locking import locked
 from flexbook.io.text import read_text
 from flexbook.io.writing import csv_bytes, explained, write_together
 from flexbook.result.report import report_html
@@ -20,7 +23,8 @@ if TYPE_CHECKING:
     from flexbook.result import Result
 
 RESULT, REPORT, SERIES = "result.json", "report.html", "series.csv"
-MOST_MB = 4000
+LAST_ANSWER = "last-answer"
+MOST_MB, WAIT_SECONDS = 4000, 10
 
 
 @cache
@@ -40,21 +44,44 @@ def read_record(file: Path) -> dict[str, Any]:
 
 
 def earlier_files(folder: Path, wanted: list[str]) -> frozenset[str]:
-    """What an earlier save left in the folder. Any other file that is `wanted` belongs to the user."""
+    """What an earlier save left in the folder, and nobody has changed. Any other file is the user's."""
     with explained(folder):
-        listed = read_record(folder / RESULT)["files"] if (folder / RESULT).exists() else []
-        ours = (
-            frozenset(path.name for path in folder.iterdir() if path.name in listed)
+        record = read_record(folder / RESULT) if (folder / RESULT).exists() else {"files": []}
+        listed = (
+            {path.name for path in folder.iterdir() if path.name in record["files"]}
             if folder.exists()
-            else frozenset()
+            else set()
         )
+        ours = frozenset(name for name in listed if _as_saved(folder / name, record))
         for name in wanted:
             if name not in ours and (folder / name).exists():
-                cause = (
-                    "was not written by flexbook, and would be overwritten; move it, or choose another folder"
+                what = (
+                    "has changed since flexbook wrote it" if name in listed else "was not written by flexbook"
                 )
+                cause = f"{what}, and would be overwritten; move it, or choose another folder"
                 raise InputError(cause, file=folder / name)
     return ours
+
+
+def _as_saved(file: Path, record: dict[str, Any]) -> bool:
+    if file.name == RESULT or not file.is_file():
+        return file.name == RESULT
+    found = _digest(file.read_bytes())
+    if isinstance(digests := record.get("sha256"), dict):
+        return digests.get(file.name) == found
+    # A record without digests still holds every number, so its tables can be written again.
+    try:
+        if file.name == SERIES:
+            table = pd.DataFrame(record["series"], dtype=float)
+            saved = pd.read_csv(file, float_precision="round_trip").drop(columns="step")
+            return saved.shape == table.shape and np.array_equal(saved.astype(float), table, equal_nan=True)
+        return file.name == REPORT or _digest(csv_bytes(table_from(record["tables"][file.stem]))) == found
+    except (KeyError, TypeError, ValueError, AttributeError):
+        return False
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()  # git may change the line ends
 
 
 def require_usable(folder: Path) -> None:
@@ -74,20 +101,33 @@ def bare_record(result: "Result") -> dict[str, Any]:
     return result.to_dict() | {"versions": versions(), **inputs, "files": [], "tables": {}}
 
 
-def save(result: "Result", folder: Path) -> None:
+def save(result: "Result", folder: Path) -> Path | None:
+    """Returns where an earlier answer was moved to, if this result has none to take its place."""
+    files = _files(result)
+    with locked(folder, WAIT_SECONDS):
+        ours, kept = earlier_files(folder, list(files)), None
+        if not result.solved and RESULT in ours and read_record(folder / RESULT).get("series"):
+            with explained(folder):
+                earlier = {name: (folder / name).read_bytes() for name in sorted(ours, key=RESULT.__eq__)}
+            kept = folder / LAST_ANSWER
+            write_together(kept, earlier, earlier_files(kept, list(earlier)))
+        write_together(folder, files, ours)
+    return kept
+
+
+def _files(result: "Result") -> dict[str, bytes]:
     tables = result.tables
     views = {"series": result.series.reset_index(), **tables} if result.solved else {}
     files = {f"{name}.csv": csv_bytes(table) for name, table in views.items() if len(table)}
-    ours = earlier_files(folder, [*files, REPORT, RESULT])
     record = bare_record(result) | {"case_folder": str(result.case.folder), "files": [*files, REPORT, RESULT]}
     record["tables"] = {name: _columns(table) for name, table in tables.items()}
     files[REPORT] = report_html(result, tables, record).encode("utf-8", "replace")
+    record["sha256"] = {name: _digest(content) for name, content in files.items()}
     lines = (
         f"{json.dumps(key)}: {json.dumps(value, allow_nan=False, default=str)}"
         for key, value in record.items()
     )
-    files[RESULT] = ("{" + ",\n ".join(lines) + "}\n").encode()
-    write_together(folder, files, ours)
+    return files | {RESULT: ("{" + ",\n ".join(lines) + "}\n").encode()}
 
 
 def _columns(table: pd.DataFrame) -> dict[str, dict[str, Any]]:

@@ -41,12 +41,15 @@ class Sweep:
         The settings of each row. The last key changes fastest.
     resumed : int
         The number of cases that an earlier run had stored.
+    warnings : tuple of str
+        Says so if that run had other versions of flexbook or its solver.
     """
 
     table: pd.DataFrame
     settings: list[dict[str, Any]] = field(repr=False)
     resumed: int
     _run: Run = field(repr=False)
+    warnings: tuple[str, ...] = ()
 
     def results(self) -> Iterator[Result]:
         """Go through the result of each row, in the order of the table.
@@ -64,7 +67,9 @@ class Sweep:
         for name, setting in zip(_names(len(self.settings)), self.settings, strict=True):
             record = self._run.record(name) or {}
             if "summary" not in record:
-                raise FlexbookError(f"the case {setting} has no result: {record.get('reason')}")
+                raise FlexbookError(
+                    f"the case {setting} has no result: {record.get('reason', 'its record is gone')}"
+                )
             yield record.get("result") or result_from(record, None)
 
 
@@ -94,7 +99,7 @@ def sweep(
         100,000 cases.
     out : str or path, optional
         A folder in which each case is stored as it ends, and `summary.csv` at the end. The same call then
-        resumes a run that was stopped. A folder that was made from other inputs is refused.
+        resumes a run that was stopped. A folder that was made from other inputs, or is in use, is refused.
     workers : int, optional
         The number of local processes. Left out, there is one for each core, and 0 solves in this process.
     scheduler : str, optional
@@ -160,13 +165,13 @@ def sweep(
         [SUMMARY],
         {"study": case.study, "settings": lists, **options},
     )
-    run.finish(list(by_name), job, workers, scheduler)
-    table = pd.DataFrame([_row(setting, run.record(name) or {}) for name, setting in by_name.items()])
-    table = table[
-        [*(name for name in table if name not in ("checks_passed", "reason")), "checks_passed", "reason"]
-    ]
-    run.write_tables({SUMMARY: table})
-    return Sweep(table, combinations, run.resumed, run)
+    with run:
+        run.finish(list(by_name), job, workers, scheduler)
+        table = pd.DataFrame([_row(setting, run.record(name) or {}) for name, setting in by_name.items()])
+        last = ("checks_passed", "reason")
+        table = table[[*(name for name in table if name not in last), *last]]
+        run.write_tables({SUMMARY: table})
+    return Sweep(table, combinations, run.resumed, run, run.warnings)
 
 
 def remembered(case: Case, options: dict[str, Any], memory: dict | None) -> Result:

@@ -1,7 +1,8 @@
 """A process that runs one job at a time.
 
 The standard library's pools fail every job when one process dies, outlive a killed caller, and import the
-caller's script again. This one is replaced when it dies, and ends when its caller's pipe closes.
+caller's script again. With loky, too, one death fails every running job. This one is replaced when it dies,
+and ends when its caller's pipe closes.
 """
 
 import os
@@ -71,14 +72,16 @@ def _start() -> subprocess.Popen:
 
 
 def serve() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows, loading a library waits for any read of standard input to end (numpy issue 24290).
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever a solver prints must stay out of the replies
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def listen() -> None:
         with suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
+                jobs.put(pickle.load(requests))
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()

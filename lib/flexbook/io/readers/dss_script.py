@@ -5,10 +5,7 @@ beside it. It would also miss includes that were named on Windows, in another le
 """
 
 import re
-import shutil
-import weakref
 from pathlib import Path
-from tempfile import mkdtemp
 from typing import Any
 
 from flexbook.errors import InputError
@@ -42,25 +39,6 @@ _OUTPUT_SETTINGS = (
 )
 _DATA_FILE = re.compile(r"""\b(\w*file)\s*=\s*("[^"]*"|'[^']*'|[^\s,)\]]+)""", re.I)
 _LIBRARY = re.compile(r"\b(userm\w*|shaftm\w*|dynadl\w*)\s*=\s*(?![\"']?none\b|\"\"|\s*$)", re.I)
-
-
-def new_engine() -> Any:
-    """An OpenDSS engine of our own, so that a caller's circuit is left alone."""
-    try:
-        import opendssdirect
-    except ImportError:
-        raise InputError(
-            "OpenDSS is needed for this, and is not installed; run `pip install OpenDSSDirect.py`"
-        ) from None
-    opendssdirect.Basic.AllowChangeDir(False)
-    engine = opendssdirect.NewContext()
-    engine.Basic.AllowEditor(False)
-    engine.Basic.AllowDOScmd(False)
-    # Traces and saved shapes go to the engine's data path, so that is a folder which goes when it does.
-    scratch = mkdtemp(prefix="flexbook-")
-    weakref.finalize(engine, shutil.rmtree, scratch, ignore_errors=True)
-    engine.Basic.DataPath(scratch)
-    return engine
 
 
 def run_script(engine: Any, file: Path) -> None:

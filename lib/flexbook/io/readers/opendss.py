@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from flexbook.errors import InputError
-from flexbook.io.readers.dss_script import complaint, new_engine, run_script
+from flexbook.io.readers.dss_engine import own_engine
+from flexbook.io.readers.dss_script import complaint, run_script
 from flexbook.schema.feeder import Branch, Feeder, Shunt, Site
 
 PHASE_OF_NODE = {1: "a", 2: "b", 3: "c"}
@@ -20,15 +21,15 @@ _UNSUPPORTED |= {"upfc", "vccs", "vsconverter", "gicline", "gictransformer", "wi
 
 def read_opendss(file: Path) -> Feeder:
     """The circuit as the file defines it: taps and capacitors as written, and no control acting."""
-    engine = new_engine()
-    run_script(engine, file)
-    try:
-        return _feeder(engine, file)
-    except InputError as error:
-        error.file = file
-        raise
-    except engine.DSSException as error:
-        raise InputError(complaint(error), file=file) from None
+    with own_engine() as engine:
+        run_script(engine, file)
+        try:
+            return _feeder(engine, file)
+        except InputError as error:
+            error.file = file
+            raise
+        except engine.DSSException as error:
+            raise InputError(complaint(error), file=file) from None
 
 
 def _feeder(engine: Any, file: Path) -> Feeder:

@@ -42,11 +42,14 @@ class BacktestResult:
         The bids and prices behind those, with a row for each day, strategy and step, as in `steps.csv`.
     resumed : int
         The number of days that an earlier run had stored.
+    warnings : tuple of str
+        Says so if that run had other versions of flexbook or its solver.
     """
 
     table: pd.DataFrame = field(repr=False)
     steps: pd.DataFrame = field(repr=False)
     resumed: int
+    warnings: tuple[str, ...] = ()
 
     def by_day(self, column: str = "profit") -> pd.DataFrame:
         """Compare the strategies day by day, on the days on which every strategy has a result.
@@ -171,9 +174,10 @@ def backtest(
         [SUMMARY, TOTALS, STEPS],
         about,
     )
-    run.finish(names, job, workers, scheduler)
-    result = _gathered(run, names, player.STRATEGIES)
-    run.write_tables({STEPS: result.steps, TOTALS: result.totals.reset_index(), SUMMARY: result.table})
+    with run:
+        run.finish(names, job, workers, scheduler)
+        result = _gathered(run, names, player.STRATEGIES)
+        run.write_tables({STEPS: result.steps, TOTALS: result.totals.reset_index(), SUMMARY: result.table})
     return result
 
 
@@ -223,4 +227,4 @@ def _gathered(run: Run, names: list[str], strategies: tuple[str, ...]) -> Backte
     by_step = (
         pd.concat(steps, ignore_index=True) if steps else pd.DataFrame(columns=["date", "strategy", "step"])
     )
-    return BacktestResult(table.astype(counts), by_step, run.resumed)
+    return BacktestResult(table.astype(counts), by_step, run.resumed, run.warnings)
