@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,7 +21,7 @@ FIXED_COST = ("running_cost", "start_cost", "stop_cost")
 
 
 def rescaled(data, power, money, key=""):
-    """The base voltage goes with the root of the power, which leaves per-unit voltages as they were."""
+    """Impedances fall as power rises, which leaves per-unit voltages as they were."""
     if isinstance(data, dict):
         return {name: rescaled(value, power, money, name) for name, value in data.items()}
     if isinstance(data, list | tuple | np.ndarray):
@@ -31,7 +32,7 @@ def rescaled(data, power, money, key=""):
         return data * money
     if key in FIXED_COST:
         return data * power * money
-    return data * math.sqrt(power) if key == "base_kv" else data
+    return data / power if key.endswith("_ohm") else data
 
 
 def _economic(seed):
@@ -62,6 +63,20 @@ def _pricing(seed):
     return pricing_reference.random_data(seed, ramps=seed % 3 == 1) | {"method": method}
 
 
+def _dlmp(seed):
+    """Often with a price spike, a very negative price or a closed switch."""
+    data, random = dlmp_reference.random_data(seed), np.random.default_rng([seed, 2])
+    data["market"]["day_ahead_price"][1] = random.choice([25, 9000, -500])
+    if random.random() < 0.5:
+        data["network"]["lines"][-1] |= {"r_ohm": 1e-4, "x_ohm": 1e-4}
+    return data
+
+
+def _robust(seed):
+    """Half are the size of a city, so that a thousand times more is a country."""
+    return rescaled(robust_reference.random_data(seed), 20 if seed % 4 < 2 else 1, 1)
+
+
 def _as_a_model(case, **options):
     return dynamic_pricing.build_model(case).solve(**options)
 
@@ -70,9 +85,9 @@ def _as_a_model(case, **options):
 KINDS = {
     "economic-bidding": (_economic, "mean_profit", flexbook.solve),
     "vpp-bidding": (vpp_reference.random_case, "profit", flexbook.solve),
-    "robust-bidding": (robust_reference.random_data, "cost", flexbook.solve),
+    "robust-bidding": (_robust, "cost", flexbook.solve),
     "dynamic-pricing": (_pricing, "profit", flexbook.solve),
-    "dlmp-scheduling": (dlmp_reference.random_data, "flexible_payment", flexbook.solve),
+    "dlmp-scheduling": (_dlmp, "flexible_payment", flexbook.solve),
     "portfolio": (portfolio_reference.random_data, "objective", flexbook.solve),
     "bilevel model": (_pricing, "objective", _as_a_model),
 }
@@ -86,13 +101,15 @@ def random_units(seed):
     return float(1e-3 * 1e6 ** shares[0]), float(25_000 ** shares[1])
 
 
-def fault(kind, seed, power, money, **options):
+@lru_cache(maxsize=2)
+def _solved(kind, seed, power, money):
+    make, _, solve = KINDS[kind]
+    return solve(flexbook.make_case(rescaled(make(seed), power, money)), gap=GAP)
+
+
+def fault(kind, seed, power, money):
     """What the change of units changed, or None."""
-    make, key, solve = KINDS[kind]
-    usual, other = (
-        solve(flexbook.make_case(rescaled(make(seed), *units)), gap=GAP, **options)
-        for units in ((1, 1), (power, money))
-    )
+    usual, other, key = _solved(kind, seed, 1, 1), _solved(kind, seed, power, money), KINDS[kind][1]
     if usual.status != other.status or usual.status not in ("optimal", "infeasible", "unbounded"):
         return f"{usual.status} became {other.status}: {other.reason} {other.warnings}"
     if not usual.solved:

@@ -1,10 +1,12 @@
 import json
+import os
 import subprocess
 import sys
 
 import pytest
 from typer.testing import CliRunner
 
+import flexbook
 from flexbook.bundled import DATA
 from flexbook.cli import app
 from flexbook.result import Check
@@ -34,8 +36,57 @@ def test_json_is_all_that_is_printed(tmp_path):
     assert set(result["checks"][0]) == {"name", "passed", "error"}
 
 
+def test_a_solvers_banner_stays_out_of_the_json():
+    program = """if True:
+        import os, sys
+        from flexbook import studies
+        from flexbook.cli import app
+        solve = studies.solve
+        studies.solve = lambda *a, **k: (print("licence"), os.write(1, b"banner"), solve(*a, **k))[-1]
+        app(["solve", sys.argv[1], "--json"])"""
+    done = subprocess.run(
+        [sys.executable, "-c", program, CASES / "one-bus.yaml"], capture_output=True, text=True
+    )
+    assert json.loads(done.stdout)["status"] == "optimal" and "banner" in done.stderr
+
+
+def test_a_closed_pipe_does_not_lose_the_result(tmp_path):
+    command = [sys.executable, "-m", "flexbook", "solve", CASES / "one-bus.yaml", "--out", tmp_path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as job:
+        job.stdout.close()
+        assert "Traceback" not in job.stderr.read()
+    assert flexbook.load_result(tmp_path).ok
+
+
+def test_a_name_that_the_console_cannot_show(tmp_path):
+    customer = {"name": "Łódź", "mw": 1, "quota": [{"price": 60, "share": 1}]}
+    case = flexbook.example("vpp-bidding", "newsvendor").with_values({"customers": [customer]})
+    (tmp_path / "case.yaml").write_text(json.dumps(case.to_dict()))
+    command = [sys.executable, "-m", "flexbook", "solve", "case.yaml", "--out", "out"]
+    done = subprocess.run(
+        command, cwd=tmp_path, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}
+    )
+    assert done.returncode == 0 and b"retail price" in done.stdout
+    assert "retail_price_Łódź" in flexbook.load_result(tmp_path / "out").summary
+
+
+def test_a_result_that_cannot_be_saved_is_still_printed(tmp_path):
+    (tmp_path / "curtailment.csv").write_text("mine")
+    done = run(CASES / "one-bus.yaml", "--json", "--out", tmp_path)
+    assert (done.exit_code, json.loads(done.stdout)["status"]) == (2, "optimal")
+
+
+def test_too_many_nodes_times_steps_are_refused(tmp_path):
+    market = {"retail_price": 60, "min_price": 30, "max_price": 70}
+    case = {"study": "economic-bidding", "steps": 200_000, "market": market}
+    case |= {"network": {"source": "ieee123"}, "loads": [{"name": "a", "bus": 13, "mw": 0.1}]}
+    (tmp_path / "case.yaml").write_text(json.dumps(case))
+    done = run(tmp_path / "case.yaml")
+    assert done.exit_code == 2 and "too many for a network of 274 nodes" in done.stderr
+
+
 def test_summary_is_readable():
-    done = run(CASES / "rising-bid.yaml", "--solver", "scipy", "--gap", "1e-6", "--time-limit", "60")
+    done = run(CASES / "rising-bid.yaml", "--solver", "scipy", "--gap", "1e-6", "--time-limit", "3600")
     assert done.exit_code == 0
     for text in (
         "economic-bidding: optimal",

@@ -1,14 +1,17 @@
+import gc
 import subprocess
 import sys
+import tempfile
+import weakref
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from flexbook import InputError
-from flexbook.network import build_grid
+from flexbook.network import build_grid, opendss_power_flow
 from flexbook.schema import Network
-from helpers import CIRCUIT, TRUNK, dss_grid, full_load_flow
+from helpers import CIRCUIT, TRUNK, dss_grid, full_load_flow, own_loads
 
 LOAD = "New Load.mill bus1=mid kv=4.16 kw=900 kvar=300\n"
 REGULATOR = (
@@ -175,3 +178,23 @@ def test_reading_writes_and_runs_nothing(tmp_path, monkeypatch):
 def test_what_could_run_a_program_is_refused(tmp_path, line):
     with pytest.raises(InputError, match=r"line 3: .*(not an OpenDSS command|loads a program)"):
         dss_grid(tmp_path, CIRCUIT + TRUNK + line)
+
+
+def test_reading_leaves_no_engine_folder_or_setting_behind(tmp_path, monkeypatch):
+    import opendssdirect
+
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    engines, make = [], type(opendssdirect.dss).NewContext
+
+    def watched():
+        engines.append(weakref.ref((engine := make(opendssdirect.dss))._api_util.ctx))
+        return engine
+
+    monkeypatch.setattr(opendssdirect, "NewContext", watched)
+    opendssdirect.Basic.AllowChangeDir(True), opendssdirect.Basic.AllowEditor(True)
+    grid = dss_grid(tmp_path, CIRCUIT + TRUNK + LOAD)
+    opendss_power_flow(grid, *own_loads(grid))
+    gc.collect()
+    assert [engine() for engine in engines] == [None, None] and not list(scratch.iterdir())
+    assert opendssdirect.Basic.AllowChangeDir() and opendssdirect.Basic.AllowEditor()

@@ -58,6 +58,36 @@ def test_equals_enumeration(monkeypatch, seed, budget, quick_parts):
     )  # the first sizes fit the forecast exactly, so the feasibility step runs
 
 
+def test_a_cost_from_an_early_attack_is_not_reported(monkeypatch):
+    """The first attack has the true bound of 5, but stops at a point that costs 1."""
+    order, x, w = cp.Variable(bounds=[0, 0]), cp.Variable(nonneg=True), cp.Variable(3)
+    rules = {"mild": x + order >= w[0], "harsh": x >= 10 * (w[1] + w[2]) - 15}
+    recourse = Recourse.from_model(x, rules, decision=order, uncertain=w)
+    attacks, climb = [], adversary.Adversary._climb
+
+    def short_sighted_at_first(self, point):
+        attacks.append(self)
+        climb(self, np.array([1.0, 0, 0]) if self is attacks[0] else point)
+
+    monkeypatch.setattr(adversary, "QUICK_PARTS", 0)
+    monkeypatch.setattr(adversary.Adversary, "_climb", short_sighted_at_first)
+    solution = solve_robust(order, order, [], [recourse], BudgetSet(3, 2))
+    assert (solution.status, solution.cost) == ("optimal", pytest.approx(5))
+    assert solution.worst_cases[0].point.tolist() == [0, 1, 1]
+
+
+@pytest.mark.parametrize(("power", "money"), [(1e-4, 1), (1e3, 25_000)])
+def test_a_recourse_with_rows_in_money_and_any_units(power, money):
+    """By hand: order nothing, and pay 60 for each of the 17.5 that are short at worst."""
+    order, rush, bill = cp.Variable(nonneg=True), cp.Variable(nonneg=True), cp.Variable()
+    surge = cp.Variable(1)
+    rules = {"demand": order + rush >= power * (16 + 1.5 * surge), "bill": bill >= 60 * money * rush}
+    rules["surcharge"] = bill >= 60 * money * power * surge
+    recourse = Recourse.from_model(bill, rules, decision=order, uncertain=surge)
+    solution = solve_robust(order, 70 * money * order, [], [recourse], BudgetSet(1, 1))
+    assert (solution.status, solution.cost) == ("optimal", pytest.approx(60 * 17.5 * power * money))
+
+
 def test_climbing_alone_would_stop_short():
     """Every neighbour of w = 0 and of w = (1, 1, 0) looks flat; only (0, 1, 1) costs anything."""
     w, x = cp.Variable(3), cp.Variable(nonneg=True)

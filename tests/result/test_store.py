@@ -1,6 +1,7 @@
 import csv
 import json
 import shutil
+import tracemalloc
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +11,9 @@ from typer.testing import CliRunner
 import flexbook
 from flexbook.cli import app
 from flexbook.studies import STUDIES
-from helpers import FIXTURES
+from helpers import FIXTURES, ROOT
+
+RELEASED = ROOT / "tests" / "released" / "0.1.0" / "stored" / "results"
 
 
 def run(*words):
@@ -18,7 +21,7 @@ def run(*words):
 
 
 def contents(folder):
-    return {file.name: file.read_bytes() for file in folder.iterdir()}
+    return {file.name: file.read_bytes() for file in folder.iterdir() if file.is_file()}
 
 
 def newsvendor(changes=None):
@@ -60,6 +63,67 @@ def test_a_save_replaces_only_its_own_files(tmp_path):
     (tmp_path / "market.csv").write_text("mine")
     with pytest.raises(flexbook.InputError, match=r"market\.csv: was not written by flexbook"):
         newsvendor().save(tmp_path)
+
+
+def test_a_result_with_no_answer_moves_the_earlier_one_aside(tmp_path):
+    newsvendor().save(tmp_path)
+    before = contents(tmp_path)
+    for _ in range(2):
+        newsvendor({"market.surplus_price": 55}).save(tmp_path)
+    assert contents(tmp_path / "last-answer") == before and flexbook.load_result(tmp_path / "last-answer").ok
+
+
+@pytest.mark.parametrize("released", [False, True])
+def test_a_table_that_the_user_replaced_is_neither_deleted_nor_overwritten(tmp_path, released):
+    if released:
+        shutil.copytree(RELEASED / "vpp-bidding", tmp_path, dirs_exist_ok=True)
+    else:
+        newsvendor().save(tmp_path)
+    (tmp_path / "scenarios.csv").write_text("mine")
+    before = contents(tmp_path)
+    with pytest.raises(flexbook.InputError, match=r"scenarios\.csv: has changed since"):
+        newsvendor().save(tmp_path)
+    assert contents(tmp_path) == before
+    flexbook.solve(flexbook.example("economic-bidding", "one-bus")).save(tmp_path)
+    assert (tmp_path / "scenarios.csv").read_text() == "mine" and not (tmp_path / "market.csv").exists()
+
+
+@pytest.mark.parametrize("folder", sorted(RELEASED.iterdir()), ids=lambda folder: folder.name)
+def test_a_released_folder_can_be_saved_over(tmp_path, folder):
+    shutil.copytree(folder, tmp_path / "old")
+    for name in ("old", "new"):
+        newsvendor().save(tmp_path / name)
+    assert set(contents(tmp_path / "old")) == set(contents(tmp_path / "new"))
+
+
+def test_a_locked_file_leaves_the_earlier_save_whole(tmp_path, monkeypatch):
+    flexbook.solve(flexbook.example("economic-bidding", "one-bus")).save(tmp_path)
+    before, real = contents(tmp_path), Path.replace
+
+    def held_open(path, target):
+        if Path(target).name == "report.html":
+            raise PermissionError(13, "Permission denied")
+        return real(path, target)
+
+    monkeypatch.setattr(Path, "replace", held_open)
+    with pytest.raises(flexbook.InputError, match=r"report\.html: cannot be replaced"):
+        newsvendor().save(tmp_path)
+    assert contents(tmp_path) == before and len(list(tmp_path.iterdir())) == len(before)
+
+
+def test_a_save_clears_what_a_killed_one_left(tmp_path):
+    (tmp_path / ".partial-left").mkdir()
+    (tmp_path / ".partial-left" / "series.csv").write_text("half")
+    newsvendor().save(tmp_path)
+    assert not list(tmp_path.glob(".*"))
+
+
+def test_reading_a_file_does_not_reserve_its_limit():
+    tracemalloc.start()
+    flexbook.load_result(FIXTURES / "result-format-1.json")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 100e6
 
 
 def test_an_interrupted_save_leaves_the_earlier_one(tmp_path, monkeypatch):

@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import signal
@@ -15,6 +16,7 @@ from typer.testing import CliRunner
 import flexbook
 from flexbook.bundled import DATA
 from flexbook.cli import app
+from flexbook.runs import folder as folder_module
 from flexbook.runs.job import Job
 from flexbook.runs.pools import open_pool
 
@@ -164,6 +166,75 @@ def test_a_folder_of_format_1_still_resumes(tmp_path):
         flexbook.example("vpp-bidding", "newsvendor"), {"market.shortage_price": [55, 65]}, out=out, workers=0
     )
     assert done.resumed == 1 and list(done.table["day_ahead_mwh"]) == pytest.approx([30, 20])
+
+
+NEWSVENDOR = flexbook.example("vpp-bidding", "newsvendor")
+
+
+def prices(out, *values):
+    return flexbook.sweep(NEWSVENDOR, {"market.shortage_price": values}, out=out, workers=0)
+
+
+def once_during(monkeypatch, owner, name, action):
+    """Do something when a function is next called, as another process might."""
+    real = getattr(owner, name)
+
+    def wrapped(*words):
+        monkeypatch.setattr(owner, name, real)
+        action()
+        return real(*words)
+
+    monkeypatch.setattr(owner, name, wrapped)
+
+
+def test_a_folder_in_use_is_refused(tmp_path, monkeypatch):
+    def the_same_again():
+        with pytest.raises(flexbook.InputError, match="is in use by another run"):
+            prices(tmp_path, 55, 65)
+
+    once_during(monkeypatch, Job, "run", the_same_again)
+    assert prices(tmp_path, 55, 65).resumed == 0 and prices(tmp_path, 55, 65).resumed == 2
+
+
+@posix
+def test_a_run_whose_folder_was_deleted_leaves_the_next_one_alone(tmp_path, monkeypatch):
+    out = tmp_path / "out"
+    once_during(monkeypatch, Job, "run", lambda: (shutil.rmtree(out), prices(out, 65, 55)))
+    with pytest.raises(flexbook.FlexbookError, match="was deleted or moved during this run"):
+        prices(out, 55, 65)
+    second = prices(out, 65, 55)
+    assert second.resumed == 2 and list(second.table["day_ahead_mwh"]) == pytest.approx([20, 30])
+
+
+def test_a_run_that_waited_for_workers_looks_at_its_folder_again(tmp_path, monkeypatch):
+    once_during(monkeypatch, folder_module, "open_pool", lambda: prices(tmp_path, 65, 55))
+    with pytest.raises(flexbook.InputError, match="different settings"):
+        prices(tmp_path, 55, 65)
+
+
+def test_a_record_of_another_run_is_solved_again(tmp_path):
+    prices(tmp_path / "one", 55, 65), prices(tmp_path / "other", 65, 55)
+    shutil.copy(tmp_path / "other" / "cases" / "00001.json", tmp_path / "one" / "cases")
+    (tmp_path / "one" / "cases" / ".partial-left").mkdir()
+    done = prices(tmp_path / "one", 55, 65)
+    assert done.resumed == 1 and list(done.table["day_ahead_mwh"]) == pytest.approx([30, 20])
+    assert not list(tmp_path.rglob(".*"))
+
+
+def test_resuming_under_another_version_warns(tmp_path):
+    words = (CASES / "one-bus.yaml", "--set", "steps=4", "--out", tmp_path, "--workers", 1)
+    assert "warning" not in run(*words).stderr + run(*words).stderr
+    manifest = json.loads((tmp_path / "run.json").read_text())
+    manifest["versions"]["flexbook"] = "0.0.1"
+    (tmp_path / "run.json").write_text(json.dumps(manifest))
+    outcome = run(*words)
+    assert outcome.exit_code == 0 and "was begun with flexbook 0.0.1" in outcome.stderr
+
+
+def test_a_worker_does_not_listen_on_its_standard_input():
+    with open_pool(1, None) as pool:
+        [(_, record)] = pool(iter([Job("reads", input, {})]))
+    assert "EOFError" in record["reason"]
 
 
 def test_settings_that_clash_get_a_row():

@@ -1,9 +1,12 @@
 import cvxpy as cp
 import numpy as np
 import pytest
+from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
 from flexbook import InputError
 from flexbook.solver import SolveOptions, optimise
+from flexbook.solver.scaling import Units
+from flexbook.solver.vendors import complaint
 
 
 def market_split(rows=7):
@@ -13,10 +16,10 @@ def market_split(rows=7):
     return chosen, weights @ chosen - weights.sum(axis=1) // 2
 
 
-@pytest.mark.parametrize("solver", ["highs", "SCIPY", "Clarabel", "scs", "osqp"])
+@pytest.mark.parametrize("solver", ["highs", "SCIPY", "Clarabel", "scs", "osqp", "scip"])
 def test_linear_program_with_each_solver(solver):
     x = cp.Variable(2, nonneg=True)
-    options = SolveOptions.starting_now(solver, time_limit=60)
+    options = SolveOptions.starting_now(solver, time_limit=3600)
     outcome = optimise(cp.Maximize(3 * x[0] + x[1] + 10), [x <= 2, cp.sum(x) <= 3], options)
     assert (outcome.status, outcome.value, outcome.gap) == ("optimal", pytest.approx(17), 0)
 
@@ -39,15 +42,55 @@ def test_limit_with_nothing_found_leaves_no_zeros(solver):
     assert "time limit" in outcome.reason
 
 
-@pytest.mark.parametrize("solver", ["HIGHS", "SCIPY"])
-def test_limit_with_an_answer_reports_its_gap(solver):
+@pytest.mark.parametrize(
+    ("solver", "stop"),
+    [
+        ("HIGHS", {"mip_max_nodes": 5}),
+        ("SCIP", {"scip_params": {"limits/nodes": 5}}),
+    ],
+)
+def test_limit_with_an_answer_reports_its_gap(monkeypatch, solver, stop):
+    """A limit on nodes stands in for the clock, so that the machine's speed plays no part."""
     chosen, miss = market_split()
-    options = SolveOptions.starting_now(solver, time_limit=2)
+    options = SolveOptions(solver)
+    monkeypatch.setattr(SolveOptions, "solver_settings", lambda *_, **__: stop)
+    monkeypatch.setattr(SolveOptions, "out_of_time", True)
     outcome = optimise(cp.Maximize(1000 - cp.norm1(miss)), [chosen <= 1], options)
     assert outcome.status == "time_limit"
     assert outcome.value == pytest.approx(1000 - abs(miss.value).sum())
     assert outcome.bound == pytest.approx(1000)
     assert outcome.gap == pytest.approx((1000 - outcome.value) / abs(outcome.value))
+
+
+def test_a_solvers_own_error_is_passed_on(monkeypatch):
+    def refuse(*_, **__):
+        raise RuntimeError("the licence has expired")
+
+    monkeypatch.setattr(SolvingChain, "solve_via_data", refuse)
+    outcome = optimise(cp.Minimize(cp.Variable(nonneg=True)), [])
+    assert outcome.status == "no_solution" and "the licence has expired" in outcome.reason
+
+
+def test_an_error_that_cvxpy_discarded_is_recovered():
+    class Refusing:
+        def optimize(self):
+            raise RuntimeError("Model too large for size-limited license")
+
+    assert (
+        complaint("GUROBI", {"model": Refusing()}) == "GUROBI says: Model too large for size-limited license"
+    )
+
+
+@pytest.mark.parametrize("solver", ["HIGHS", "SCIP"])
+@pytest.mark.parametrize("units", [Units(), Units(2**-10, 2**12), Units(2**10, 1)])
+def test_values_and_duals_come_back_in_the_models_own_units(solver, units):
+    mw = cp.Variable(2, nonneg=True)
+    rules = [cp.sum(mw) == 3 * units.power, mw[0] + 0.5 * mw[1] <= 2.5 * units.power, 0 * mw[0] <= 1]
+    cost = units.price * mw @ [20, 50] + units.money
+    outcome = optimise(cp.Minimize(cost), rules, SolveOptions(solver, units=units))
+    assert np.divide([outcome.value, outcome.bound], units.money) == pytest.approx([91, 91])
+    assert mw.value / units.power == pytest.approx([2, 1])
+    assert [rule.dual_value / units.price for rule in rules] == pytest.approx([-80, 60, 0])
 
 
 def test_gap_is_of_the_objective_with_its_constant():

@@ -20,7 +20,7 @@ from flexbook.network.power_flow import PowerFlow, linear_power_flow
 from flexbook.schema.feeder import BALANCED, Feeder, Site
 from flexbook.schema.network import DcNetwork, Network
 
-MOST_NODE_STEPS = 30_000_000  # over all the scenarios; each takes about 250 bytes
+MOST_NODE_STEPS = 50_000_000  # over all the scenarios; each takes 125 bytes or more
 
 
 @dataclass(frozen=True, eq=False)

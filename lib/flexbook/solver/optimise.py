@@ -109,22 +109,36 @@ def _run_as_matrices(problem: cp.Problem, options: SolveOptions) -> Outcome:
 
 
 def _run(problem: cp.Problem, options: SolveOptions) -> Outcome:
+    outcome = _call(problem, options)
+    if outcome.status == "infeasible" and options.solver == "SCIP" and problem.is_mixed_integer():
+        # Its presolve can cut off every answer of a model with rows as weak as those of a closed switch.
+        return _call(problem, options, presolve=False)
+    return outcome
+
+
+def _call(problem: cp.Problem, options: SolveOptions, *, presolve: bool = True) -> Outcome:
+    aimless = problem.objective.expr.is_constant()
     if options.seconds_left <= 0:
         return Outcome("no_solution", reason=OUT_OF_TIME)
     if integer := problem.is_mixed_integer():
         # cvxpy keeps the objective's constant from the solver, whose gap would then be of another number.
         total = cp.Variable()
         problem = cp.Problem(cp.Minimize(total), [*problem.constraints, total >= problem.objective.expr])
+    told, blind = options, options.takes_the_gap and not tells_its_bound(options.solver)
+    if blind:  # its whole gap must then be assumed, so leave some for the caller's rounding
+        told = replace(options, gap=options.gap / 2)
     try:
         data, chain, inverse = compile_problem(problem, options.solver)
     except cp.SolverError:
         kind = "mixed-integer" if problem.is_lp() else "mixed-integer nonlinear" if integer else "nonlinear"
         raise InputError(f"{options.solver} does not solve {kind} models", "solver") from None
-    raw = None
+    raw, settings = None, told.solver_settings(integer=integer)
+    if not presolve:
+        settings["scip_params"]["presolving/maxrounds"] = 0
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # the status says what these would
-            raw = chain.solve_via_data(problem, data, solver_opts=options.solver_settings(integer=integer))
+            raw = chain.solve_via_data(problem, data, solver_opts=settings)
             problem.unpack_results(raw, chain, inverse)
     except MemoryError:
         raise
@@ -133,7 +147,7 @@ def _run(problem: cp.Problem, options: SolveOptions) -> Outcome:
         vague = raw is not None and isinstance(error, cp.SolverError)
         return _nothing_found(options, raw, None if vague else error)
 
-    if problem.status == cp.INFEASIBLE:
+    if problem.status == cp.INFEASIBLE or (aimless and problem.status == cp.settings.INFEASIBLE_OR_UNBOUNDED):
         return Outcome("infeasible")
     if problem.status == cp.UNBOUNDED:
         return Outcome("unbounded")
@@ -150,8 +164,7 @@ def _run(problem: cp.Problem, options: SolveOptions) -> Outcome:
     value = float(total.value)
     if bound is None and problem.status == cp.OPTIMAL:
         # All that is known is that the solver met the gap that it was given.
-        told = options.takes_the_gap and not tells_its_bound(options.solver)
-        bound = value - told * options.gap * abs(value) * (1 - 1e-9)
+        bound = value - blind * told.gap * abs(value)
     return conclude(value, bound, options, maximise=False)
 
 

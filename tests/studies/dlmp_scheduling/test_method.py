@@ -5,6 +5,7 @@ import flexbook
 from benchmarks.dlmp_scheduling import printed_milp
 from dlmp_reference import random_data
 from flexbook import InputError
+from flexbook.solver import SolveOptions
 from flexbook.studies.dlmp_scheduling import bounds, method
 
 COOL, STEP, PAPER, SINGLE = (
@@ -81,8 +82,22 @@ def test_a_price_with_no_floor_is_unbounded():
     assert result.status == "unbounded" and "any negative number" in result.reason
 
 
+@pytest.mark.parametrize(
+    ("bound", "reason"),
+    [(-np.inf, "stopped the search at a gap of"), (1e6, "bound crossed"), (np.inf, "though there is one")],
+)
+def test_a_search_that_fails_says_so(monkeypatch, bound, reason):
+    monkeypatch.setattr(method, "solve_milp", lambda leader, bounds, best, options: (best, bound, ""))
+    result = flexbook.solve(STEP)
+    assert result.status == "no_solution" and reason in result.reason
+
+
 def test_a_search_that_runs_out_leaves_a_schedule_and_a_gap(monkeypatch):
-    monkeypatch.setattr(method, "solve_milp", lambda leader, bounds, best, options: (best, -np.inf))
+    def until_the_deadline(leader, bounds, best, options):
+        monkeypatch.setattr(SolveOptions, "out_of_time", True)
+        return best, -np.inf, ""
+
+    monkeypatch.setattr(method, "solve_milp", until_the_deadline)
     result = flexbook.solve(
         PAPER.with_values({"network.load_scale": 1.7 * np.array(PAPER.network.load_scale)})
     )

@@ -5,6 +5,7 @@ import flexbook
 from benchmarks.dynamic_pricing import printed_milp
 from flexbook import InputError
 from flexbook.solver import Outcome
+from flexbook.solver.outcome import OUT_OF_TIME
 from flexbook.studies.dynamic_pricing import method, milp
 from pricing_reference import best_on_a_grid, random_data
 
@@ -127,9 +128,11 @@ def test_with_no_aggregator_it_is_a_dispatch():
 
 @pytest.mark.parametrize("ramp", [None, 2])
 def test_a_search_that_finds_nothing_in_time_leaves_a_tariff_and_a_gap(monkeypatch, ramp):
-    monkeypatch.setattr(method, "solve_milp", lambda *_: Outcome("no_solution"))
+    monkeypatch.setattr(method, "solve_milp", lambda *_: Outcome("no_solution", reason=OUT_OF_TIME))
     if ramp is None:
-        monkeypatch.setattr(method, "solve_by_branching", lambda *_: Outcome("no_solution"))
+        monkeypatch.setattr(
+            method, "solve_by_branching", lambda *_: Outcome("no_solution", reason=OUT_OF_TIME)
+        )
     result = flexbook.solve(PAPER.with_values({"aggregators[*].ramp_down_mw": ramp}), time_limit=600)
     profit, flat = result.summary["profit"], result.summary["flat_profit"]
     assert (result.status, result.ok) == ("time_limit", True)

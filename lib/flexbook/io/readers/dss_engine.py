@@ -47,6 +47,7 @@ def _release(engine: Any) -> None:
         from dss_python_backend.events import EventCallbackManager
 
         engine._api_util.unregister_callbacks()
+        engine._api_util.unregister_callbacks = lambda: None  # else its finaliser would enter it again
         tables = (engine._ctx_to_dss, IDSS._ctx_to_dss, CffiApiUtil._ctx_to_util)
         for table in (*tables, EventCallbackManager._ctx_to_manager):
             table.pop(engine._api_util.ctx, None)

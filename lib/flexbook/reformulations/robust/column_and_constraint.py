@@ -180,7 +180,7 @@ class _Problem:
 
         if best.solved and (master.solved or master.interrupted):
             best = self._with_true_worst_cases(best, met)
-            ending = conclude(
+            ending: Outcome = conclude(
                 best.upper_bound, lower, self.options, maximise=False, interrupted=master.interrupted
             )
         else:

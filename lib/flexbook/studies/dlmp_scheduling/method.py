@@ -83,5 +83,6 @@ def _search(leader: Leader, lower: float, options: SolveOptions) -> tuple[Priced
             return best, lower, ""
         bounds.append(step_bounds(leader, number, room))
     best, bound, failure = solve_milp(leader, bounds, best, options)
-    # The known schedule is within the bounds, so a search that finds none has failed, and proves nothing.
-    return best, max(lower, bound) if bound < math.inf else lower, failure
+    if bound == math.inf:  # a known schedule is within the bounds, so a search that finds none has failed
+        return best, lower, f"the search failed: {options.solver} found no schedule, though there is one"
+    return best, max(lower, bound), failure

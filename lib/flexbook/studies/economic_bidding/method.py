@@ -22,8 +22,9 @@ def solve(case: EconomicBiddingCase, options: SolveOptions) -> EconomicBiddingRe
     groups = [(day,) for day in DAYS] if apart else [DAYS]
     outcomes: dict[tuple[str, ...], Outcome] = {}
     schedules: dict[str, Schedule] = {}
+    same_prices = np.array_equal(case.price("min_price"), case.price("max_price"))
     for done, days in enumerate(groups):
-        if not (done and np.array_equal(*map(case.price, DAYS))):  # else the first day's answer stands
+        if not (done and same_prices):  # else the first day's answer stands
             search = Search(portfolio.model([case.price(day) for day in days]).layout)
             outcome = search.run(options.with_share_of_time(1 / (len(groups) - done)))
         outcomes[days] = outcome
