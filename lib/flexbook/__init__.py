@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from flexbook.schema import Case
     from flexbook.studies import example, load_case, make_case, solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Audit",
     "Block",

@@ -33,6 +33,10 @@ def test_other_units_give_the_same_status_and_the_scaled_optimum(kind, seed):
     assert fault(kind, seed, *random_units(seed)) is None
 
 
+def test_a_variable_that_holds_a_price_beside_kilowatts():
+    assert fault("vpp-bidding", 35, 0.001, 25_000) is None
+
+
 @pytest.mark.parametrize("solver", ["HIGHS", "SCIP"])
 @pytest.mark.parametrize("file", AWKWARD, ids=lambda file: file.name.split(".")[0])
 def test_cases_in_awkward_units(file, solver):

@@ -9,7 +9,7 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from flexbook.solver.scaling import Units, row_sizes
+from flexbook.solver.scaling import Units, column_sizes, row_sizes
 
 
 def compile_problem(problem: cp.Problem, solver: str) -> tuple[Any, Any, Any]:
@@ -108,8 +108,13 @@ class LinearForm:
         return self if units.ordinary else self.in_units(units.fine, units.fine * units.price)
 
     def in_units(self, size: float, money: float) -> Self:
-        """With each continuous entry of x counted in units of `size`, and the cost in units of `money`."""
+        """With each continuous entry of x counted in units of `size`, and the cost in units of `money`.
+
+        An entry that its rows show to be of a far larger kind, such as a sum of money, gets a larger unit.
+        """
         columns = np.full(len(self.cost), size)
+        columns[self.integer] = 1
+        columns *= column_sizes(sp.csr_array(self.matrix @ sp.diags_array(columns)))
         columns[self.integer] = 1
         matrix = sp.csr_array(self.matrix @ sp.diags_array(columns))
         rows = row_sizes(matrix)

@@ -71,6 +71,9 @@ class SolveOptions:
         whose relaxations are large and already tight.
     memory : dict, optional
         Kept from one solve of a sweep to the next, for a method that can start where the last one ended.
+    units : Units, optional
+        The sizes of the variables and of the objective, by which a problem is scaled for the solver. A model
+        sets them from its data.
     """
 
     solver: str = DEFAULT_SOLVER
@@ -80,7 +83,7 @@ class SolveOptions:
     lean_search: bool = False
     # Kept from one solve to the next of a sweep, for a method that can start where the last one ended.
     memory: dict[Any, Any] | None = field(default=None, compare=False, repr=False)
-    units: Units = field(default=Units(), repr=False)  # of the variables and the objective; a model sets them
+    units: Units = field(default=Units(), repr=False)
 
     @classmethod
     def starting_now(

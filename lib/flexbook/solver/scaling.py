@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 _TYPICAL_MW, _TYPICAL_PRICE = 8.0, 64.0
 _ORDINARY_MW, _ORDINARY_PRICE = (0.25, 1024.0), (1.0, 1024.0)
 _LEAST_COEFFICIENT = 1e-5  # HiGHS drops those under 1e-9
+_FAINT = 1e-4  # beside the largest entry of a row
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,17 @@ def row_sizes(matrix: sp.csr_array) -> np.ndarray:
     sizes = np.ones(len(filled))
     sizes[filled] = np.minimum(largest, np.maximum(1, least / _LEAST_COEFFICIENT))
     return sizes
+
+
+def column_sizes(matrix: sp.csr_array) -> np.ndarray:
+    """What to multiply each column by: 1, unless it is faint in every row that it shares with others."""
+    entries = sp.csr_array(abs(matrix))
+    entries.eliminate_zeros()
+    shared = entries[np.diff(entries.indptr) > 1]
+    if not shared.nnz:
+        return np.ones(matrix.shape[1])
+    weight = (sp.diags_array(1 / shared.max(axis=1).toarray().ravel()) @ shared).max(axis=0).toarray().ravel()
+    return 1 / np.where((weight > 0) & (weight < _FAINT), weight, 1)
 
 
 def _median(values: ArrayLike) -> float:
