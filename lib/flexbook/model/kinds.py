@@ -24,7 +24,7 @@ from flexbook.markets.retail import RetailMarket
 from flexbook.markets.two_settlement import TwoSettlementMarket
 from flexbook.schema.scenarios import require_scenarios
 from flexbook.schema.spec import Spec
-from flexbook.schema.values import StepValues
+from flexbook.schema.values import ScenarioValues, StepValues
 
 BANKS: dict[type, type[Bank]] = {
     schema.Load: Loads,
@@ -87,7 +87,9 @@ def require_fit(spec: Any, bank: type[Bank], horizon: Horizon) -> None:
 
 
 def require_shape(spec: Spec, horizon: Horizon) -> None:
-    for key, value in spec.walk():
+    values = list(spec.walk())
+    for key, value in values:
         if isinstance(value, StepValues) and len(value) != horizon.steps:
             raise InputError(f"has {len(value)} values, but the model has {horizon.steps} steps", *key)
-    require_scenarios(spec, horizon.shape, "model")
+    if any(isinstance(value, ScenarioValues) for _, value in values):
+        require_scenarios(spec, horizon.shape, "model")

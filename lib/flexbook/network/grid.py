@@ -127,17 +127,17 @@ class Grid:
             The MW + j Mvar that each node supplies for 1 MW drawn at each site. An entry is real unless the
             site is connected between two phases.
         """
-        rows, columns, shares = [], [], []
+        rows, columns, shares, phasor = [], [], [], self.tree.phasor.tolist()
         for column, site in enumerate(sites):
             for leg in site.legs:
                 nodes = [self.tree.index[site.bus, phase] for phase in leg]
                 # One current flows out of the first phase and back through the second.
-                across = self.tree.phasor[nodes] * np.array([1, -1])[: len(nodes)]
-                if abs(across.sum()) < 1e-9:
+                across = [sign * phasor[node] for sign, node in zip((1, -1), nodes, strict=False)]
+                if abs(total := sum(across)) < 1e-9:
                     raise InputError(f"phases {leg} of bus {site.bus} are fed by the same phase", "network")
                 rows += nodes
                 columns += [column] * len(nodes)
-                shares += list(across / across.sum() / len(site.legs))
+                shares += [each / total / len(site.legs) for each in across]
         shape = (len(self.tree.nodes), len(sites))
         return sp.csr_array((shares, (rows, columns)), shape=shape, dtype=complex)
 

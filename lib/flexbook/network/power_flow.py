@@ -43,14 +43,16 @@ class PowerFlow:
         return outside.max(axis=0, initial=0)
 
     def rating_excess_by_step(self) -> np.ndarray:
-        worst = np.zeros(self.mva.shape[1])
-        for rating in self.grid.ratings:
-            flow = self.mva[list(rating.nodes)].sum(axis=0)
-            mw, mvar = np.abs(flow.real), np.abs(flow.imag)
-            hexagon = np.maximum(mw + mvar / math.sqrt(3), mvar * 2 / math.sqrt(3))
-            for size, limit in ((mw, rating.max_mw), (mvar, rating.max_mvar), (hexagon, rating.hexagon_mva)):
-                if limit is not None:
-                    worst = np.maximum(worst, size - limit)
+        ratings, worst = self.grid.ratings, np.zeros(self.mva.shape[1])
+        if not ratings:
+            return worst
+        starts = np.cumsum([0, *(len(rating.nodes) for rating in ratings[:-1])])
+        flow = np.add.reduceat(self.mva[[node for rating in ratings for node in rating.nodes]], starts)
+        mw, mvar = np.abs(flow.real), np.abs(flow.imag)
+        hexagon = np.maximum(mw + mvar / math.sqrt(3), mvar * 2 / math.sqrt(3))
+        for size, key in ((mw, "max_mw"), (mvar, "max_mvar"), (hexagon, "hexagon_mva")):
+            limits = [math.inf if (limit := getattr(each, key)) is None else limit for each in ratings]
+            worst = np.maximum(worst, (size - np.array(limits)[:, None]).max(axis=0))
         return worst
 
 
