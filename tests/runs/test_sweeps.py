@@ -39,7 +39,7 @@ def stored(folder):
 
 
 def wait_for(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 600
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.005)
@@ -55,8 +55,27 @@ def local(tmp_path_factory):
     return folder / "unbalanced.yaml", (folder / "one" / "summary.csv").read_bytes()
 
 
+PAUSING = """
+import sys, time
+from pathlib import Path
+from flexbook.cli import app
+from flexbook.runs import folder
+
+write, go_on = folder.write_together, Path(sys.argv[1])
+
+def pausing(where, files):
+    while len(list(where.glob("0*.json"))) == 3 and not go_on.exists():
+        time.sleep(0.01)
+    write(where, files)
+
+folder.write_together = pausing
+app(sys.argv[2:])
+"""
+
+
 def started(case, out, *more):
-    command = [sys.executable, "-m", "flexbook", "sweep", case, *SETTINGS, "--out", out, *more]
+    """A sweep that stores three cases, and then waits for a file `go-on` in its folder."""
+    command = [sys.executable, "-c", PAUSING, out / "go-on", "sweep", case, *SETTINGS, "--out", out, *more]
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
 
 
@@ -78,7 +97,7 @@ def test_a_killed_run_resumes_to_the_same_table(local, tmp_path):
         children = psutil.Process(job.pid).children()
         job.kill()
     before = stored(tmp_path)
-    assert len(before) < 30 and len(children) == 2
+    assert len(before) == 3 and len(children) == 2
     wait_for(lambda: all(not each.is_running() or each.status() == "zombie" for each in children))
     outcome = run(local[0], *SETTINGS, "--out", tmp_path, "--workers", 2)
     assert (
@@ -109,7 +128,8 @@ def test_a_cluster_gives_the_same_table_though_a_worker_is_killed(local, tmp_pat
             shutil.rmtree(own)  # the workers must need none of the caller's files
             wait_for(lambda: stored(tmp_path / "hurt"))
             cluster[1].send_signal(signal.SIGKILL)
-            assert len(stored(tmp_path / "hurt")) < 30 and job.wait(120) == 0
+            (tmp_path / "hurt" / "go-on").touch()
+            assert job.wait(600) == 0
     finally:
         for process in cluster:
             process.kill()

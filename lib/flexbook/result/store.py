@@ -73,7 +73,7 @@ def _as_saved(file: Path, record: dict[str, Any]) -> bool:
     try:
         if file.name == SERIES:
             table = pd.DataFrame(record["series"], dtype=float)
-            saved = pd.read_csv(file, float_precision="round_trip").drop(columns="step")
+            saved = pd.read_csv(file, dtype=str).drop(columns="step")
             return saved.shape == table.shape and np.array_equal(saved.astype(float), table, equal_nan=True)
         return file.name == REPORT or _digest(csv_bytes(table_from(record["tables"][file.stem]))) == found
     except (KeyError, TypeError, ValueError, AttributeError):
