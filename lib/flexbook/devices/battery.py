@@ -162,10 +162,8 @@ class Batteries(Bank[Battery]):
         charge, discharge = block.variables["charge_mw"], block.variables["discharge_mw"]
         wanted = np.ones(self.shape, dtype=bool)
         if not everything:
-            least_mw = OVERLAP_MW * np.minimum(self.series("charge_mw"), 1)
-            overlap = (
-                np.minimum(charge.value, discharge.value) > least_mw.clip(min=1e-12)
-            ) & ~self._has_binary
+            least_mw = (OVERLAP_MW * np.minimum(self.series("charge_mw"), 1)).clip(min=1e-12)
+            overlap = (np.minimum(charge.value, discharge.value) > least_mw) & ~self._has_binary
             if not overlap.any():
                 return None
             wanted = maximum_filter1d(overlap, 2 * NEARBY_STEPS + 1, axis=1) & ~self._has_binary

@@ -14,7 +14,7 @@ from flexbook.schema import Compensator, Microturbine, Photovoltaic
 Unit = Photovoltaic | Microturbine | Compensator
 
 
-class Units(Bank[Unit]):
+class Offers(Bank[Unit]):
     kind, noun = "units", "unit"
     honours = (*Photovoltaic.model_fields, *Microturbine.model_fields, *Compensator.model_fields)
 

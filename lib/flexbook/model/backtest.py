@@ -8,7 +8,6 @@ import numpy as np
 from flexbook.errors import Key
 from flexbook.markets import TwoSettlement
 from flexbook.markets.market_day import (
-    BROKEN_MW,
     FORESIGHT,
     METHOD,
     NO_FLEXIBILITY,
@@ -57,7 +56,7 @@ def play_bids(
         if name == FORESIGHT:
             met = _without_idle_imbalance(done.layout.markets[0].market, bid, imbalance)
             bid, imbalance = met, bid + imbalance - met
-        broken = done.excess_by_step("sales_max_mw")[0] > BROKEN_MW * done.layout.units.fine
+        broken = done.broken_steps("sales_max_mw")
         played[name] = Played.settled(result, done.profit, bid, imbalance, broken, case.step_hours)
     return played
 

@@ -13,7 +13,7 @@ from flexbook.devices.dr_seller import DrProviders
 from flexbook.devices.fleet_banks import EvAggregators, HvacAggregators
 from flexbook.devices.generator import Generators
 from flexbook.devices.load import Loads
-from flexbook.devices.offer import Units
+from flexbook.devices.offer import Offers
 from flexbook.devices.quota import QuotaCustomers
 from flexbook.devices.renewable import Renewables, UncertainRenewables
 from flexbook.devices.shedding import SheddableLoads
@@ -40,9 +40,9 @@ BANKS: dict[type, type[Bank]] = {
     schema.Renewable: Renewables,
     schema.UncertainRenewable: UncertainRenewables,
     schema.Generator: Generators,
-    schema.Photovoltaic: Units,
-    schema.Microturbine: Units,
-    schema.Compensator: Units,
+    schema.Photovoltaic: Offers,
+    schema.Microturbine: Offers,
+    schema.Compensator: Offers,
     markets.DayAhead: DayAheadMarket,
     markets.TwoSettlement: TwoSettlementMarket,
     markets.Retail: RetailMarket,

@@ -12,6 +12,7 @@ from flexbook.component import Audit
 from flexbook.component.bank import VariableValues
 from flexbook.component.custom import STAND_IN
 from flexbook.errors import within
+from flexbook.markets.market_day import BROKEN_MW
 from flexbook.markets.retail import Tariff
 from flexbook.model.layout import Layout
 from flexbook.model.parts import Part, View
@@ -144,6 +145,10 @@ class Solution:
                 np.asarray(each) for name, each in self.audits[part].excess.items() if name in market_limits
             ]
         return np.max(over, axis=0)
+
+    def broken_steps(self, *market_limits: str) -> np.ndarray:
+        """By step of the first scenario, whether `excess_by_step` is more than rounding."""
+        return self.excess_by_step(*market_limits)[0] > BROKEN_MW * self.layout.units.fine
 
     def flow_cautions(self) -> list[str]:
         if (flow := self.flow.power_flow) is None or flow.voltage.min() >= 0.8:

@@ -21,7 +21,7 @@ _FAINT = 1e-4  # beside the largest entry of a row
 
 @dataclass(frozen=True)
 class Units:
-    """A unit of `power` in MW, and one of `price` per MWh. Each is a power of 2, so scaling is exact."""
+    """A unit of `power` in MW, and one of `price` per MWh. `of` picks powers of 2, which scale exactly."""
 
     power: float = 1.0
     price: float = 1.0

@@ -134,9 +134,8 @@ class Recourse:
         recourse = cls._from_form(form, x, y, w, uncertain.shape)
         # The size of a row's demand, in terms of the variable that meets it best.
         reach = abs(recourse.matrix).max(axis=1).toarray()
-        demand = (np.abs(recourse.rhs) + abs(recourse.uncertain_rhs).sum(axis=1))[reach > 0] / reach[
-            reach > 0
-        ]
+        rhs = np.abs(recourse.rhs) + abs(recourse.uncertain_rhs).sum(axis=1)
+        demand = rhs[reach > 0] / reach[reach > 0]
         return replace(recourse, columns=columns, units=Units.of(demand, recourse.cost))
 
     @classmethod

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flexbook.devices import offer as offer_banks
 from flexbook.devices.fleet_banks import FleetBank
 from flexbook.devices.fleets import Fleet
+from flexbook.devices.offer import Offers
 from flexbook.errors import InputError
 from flexbook.markets import DayAhead
 from flexbook.model import Model
@@ -96,7 +96,7 @@ def gather_system(case: DlmpSchedulingCase) -> System:
         if isinstance(bank, FleetBank):
             fleets.append(bank.fleet)
             fleet_sites += sites
-        elif isinstance(bank, offer_banks.Units):
+        elif isinstance(bank, Offers):
             offers = [replace(offer, bus=site.bus) for offer, site in zip(bank.offers, sites, strict=True)]
             sun = len(case.renewables)  # they come first
             sun_mw = grid.placement(sites[:sun]).real @ np.array([offer.max_mw for offer in offers])[:sun]

@@ -79,8 +79,6 @@ def competitive_day(system: System) -> FleetDay:
     duals = [np.zeros(len(kept)) for kept in leader.kept]
     for dual, kept, values in zip(duals, leader.kept, leader.by_step(found), strict=True):
         dual[kept] = values
-    mw, dispatch = (
-        _with_the_rest(system, leader.units.power * leader.mw.value),
-        np.split(leader.dispatch.value, len(duals)),
-    )
+    mw = _with_the_rest(system, leader.units.power * leader.mw.value)
+    dispatch = np.split(leader.dispatch.value, len(duals))
     return FleetDay(system, mw, system.market.settle(system.placement @ mw, dispatch, duals))

@@ -108,7 +108,5 @@ def _settled(
     market = TwoSettlement.model_construct(side="buy", **prices)
     hours = done.portfolio.case.step_hours
     profit = done.solution.profit + market.settle(ahead_mw, done.purchase_mw, hours)
-    broken = broken | (
-        done.solution.excess_by_step("max_export_mw")[0] > BROKEN_MW * done.solution.layout.units.fine
-    )
+    broken = broken | done.solution.broken_steps("max_export_mw")
     return Played.settled(result, float(profit), ahead_mw, done.purchase_mw - ahead_mw, broken, hours, **bid)

@@ -10,7 +10,7 @@ from flexbook.studies.economic_bidding.formulation import gather_portfolio
 from flexbook.studies.economic_bidding.result import EconomicBiddingResult, report
 from flexbook.studies.economic_bidding.schedule import Schedule
 
-LARGE = 10_000  # devices times steps: past this, a program of twice the size takes over twice as long
+LARGE = 10_000  # devices times steps: in a large case, one program for both days is slower than two
 _WORDS = {"market.max_export_mw": "no export (the retailer cannot sell)"}
 
 

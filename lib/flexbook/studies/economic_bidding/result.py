@@ -109,12 +109,8 @@ def report(
             series[f"min_voltage_at_{day}"] = schedule.power_flow.limited_voltage.min(axis=0)
 
     rise_mw = high.purchase_mw - low.purchase_mw
-    rising = (
-        np.flatnonzero(
-            rise_mw > TOLERANCE * max(portfolio.free_day.units.fine, np.abs(portfolio.rated_mw).max())
-        )
-        + 1
-    )
+    unit_mw = portfolio.free_day.units.fine
+    rising = np.flatnonzero(rise_mw > TOLERANCE * max(unit_mw, np.abs(portfolio.rated_mw).max())) + 1
     overlap_mwh = low.overlap_mwh + high.overlap_mwh
     summary["mean_profit"] = sum(schedules[day].profit(case.price(day)) for day in DAYS) / 2
     summary["rising_steps"] = len(rising)
@@ -124,7 +120,7 @@ def report(
         warnings.append(
             f"the bid rises with price in {listed_steps(rising)}; `falling_bid: true` prevents that"
         )
-    if overlap_mwh > TOLERANCE * portfolio.free_day.units.fine and case.battery_model == "relaxed":
+    if overlap_mwh > TOLERANCE * unit_mw and case.battery_model == "relaxed":
         overlap = f"{overlap_mwh:.4g} MWh is charged and discharged at once"
         warnings.append(f"{overlap}; `battery_model: exact` prevents that")
     warnings += dict.fromkeys(text for day in (low, high) for text in day.solution.flow_cautions())

@@ -7,7 +7,6 @@ import numpy as np
 from flexbook.errors import FlexbookError, Key
 from flexbook.markets.market_day import (
     BIDDING_STRATEGIES,
-    BROKEN_MW,
     FORESIGHT,
     METHOD,
     NO_FLEXIBILITY,
@@ -91,5 +90,5 @@ def _settled(result: Result, actual: RobustBiddingCase) -> Played:
     )
     if done is None:
         raise FlexbookError("a deferrable load cannot get its energy on the actual day")
-    broken = done.excess_by_step(*_NETWORK_LIMITS, *_TRADE_LIMITS)[0] > BROKEN_MW * done.layout.units.fine
+    broken = done.broken_steps(*_NETWORK_LIMITS, *_TRADE_LIMITS)
     return Played.settled(result, done.profit, bid, done["market"].real_time_mw[0], broken, actual.step_hours)

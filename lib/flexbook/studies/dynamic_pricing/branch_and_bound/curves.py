@@ -57,14 +57,12 @@ class Curves:
                 np.where(optional > 0, utility, -np.inf), empty_last, axis=1
             )
         worth, edge = worth / retailer.unit, np.full((*shape[:2], 1), np.inf)
+        min_mwh = np.array([spec.min_mwh for _, spec in groups])
         return cls(
             load=np.concatenate([least[..., None], width], axis=2).cumsum(axis=2) * copies[:, None],
             last_utility=np.concatenate([edge, worth], axis=2),
             next_utility=np.concatenate([worth, -edge], axis=2),
-            energy=copies
-            * np.array([spec.min_mwh for _, spec in groups])
-            / retailer.case.step_hours
-            / retailer.power,
+            energy=copies * min_mwh / retailer.case.step_hours / retailer.power,
             group_of=group_of,
         )
 
